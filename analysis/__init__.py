@@ -1,0 +1,1 @@
+"""Numbers from data: pure functions, and the readers for outside files."""

@@ -1,0 +1,1 @@
+"""Running it for people: configuration, engine, command line, reports and dashboard."""

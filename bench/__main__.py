@@ -1,0 +1,3 @@
+from pvaging.bench.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""The ``pvaging`` command. Its modules import heavy libraries only inside a command."""

@@ -1,0 +1,1 @@
+"""The files that users write: ``campaign.toml`` and ``bench.toml``."""

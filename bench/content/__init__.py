@@ -1,0 +1,1 @@
+"""One content model for everything people read, and its renderers."""

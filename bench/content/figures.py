@@ -1,0 +1,74 @@
+"""Figures as image files, all in one style."""
+
+import io
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from pvaging.bench.content.blocks import Block, Figure, Section
+from pvaging.results_schema.errors import InputError
+
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444", "#8c6d31"]
+"""Told apart with any colour vision; ``"C0"``, ``"C1"``, ... in a plot."""
+WIDTH_IN = 7.2
+
+_STYLE: Any = {
+    "axes.prop_cycle": f"cycler('color', {[colour[1:] for colour in COLOURS]})",
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "axes.formatter.useoffset": False,
+    "date.converter": "concise",
+    "font.size": 9,
+    "grid.color": "#e4e7eb",
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4.5,
+    "text.parse_math": False,  # a sample named "$x$" is text; so give log axes plain tick labels
+}
+_drawing = threading.Lock()  # matplotlib's settings are global, and the dashboard has threads
+
+
+def render_figures(figures: Sequence[Figure], kind: str = "png", mark: str = "") -> bytes:
+    """One image (``png``, ``svg`` or ``pdf``) of the figures; several are stacked and captioned."""
+    import matplotlib.figure
+
+    heights = [figure.height_in for figure in figures]
+    image = io.BytesIO()
+    with _drawing, matplotlib.rc_context(_STYLE):
+        page = matplotlib.figure.Figure((WIDTH_IN, sum(heights)), layout="constrained")
+        if len(figures) == 1:
+            figures[0].draw(page)
+        else:
+            parts: Any = page.subfigures(len(figures), height_ratios=heights)
+            for figure, part in zip(figures, parts, strict=True):
+                figure.draw(part)
+                part.suptitle(figure.caption, fontsize=9, wrap=True)
+        if mark:
+            page.text(0.995, 0.003, mark, ha="right", va="bottom", color="#a33", fontsize=8)
+        page.savefig(image, format=kind, dpi=150)
+    return image.getvalue()
+
+
+def save_figures(blocks: Iterable[Block], path: Path, mark: str = "") -> None:
+    """Write every figure among the blocks to one file, with ``mark`` in its corner."""
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in ("png", "svg", "pdf"):
+        raise InputError(f"{path}: a plot is written as .png, .svg or .pdf; change the ending")
+    figures = list(figures_in(blocks))
+    if not figures:
+        raise InputError(f"{path}: this result has nothing to plot; leave out --plot")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(render_figures(figures, kind, mark))
+
+
+def figures_in(blocks: Iterable[Block]) -> Iterator[Figure]:
+    for block in blocks:
+        if isinstance(block, Figure):
+            yield block
+        elif isinstance(block, Section):
+            yield from figures_in(block.blocks)

@@ -1,0 +1,1 @@
+"""Roles, drivers, their links, and the simulator behind those links."""

@@ -1,0 +1,1 @@
+"""What a test is: procedure classes that expand to plain-data steps."""

@@ -1,0 +1,20 @@
+"""The errors that are meant for the user: each says the cause and the mend."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class PvagingError(Exception):
+    """Something a user can act on. The command line prints it without a traceback."""
+
+
+class InputError(PvagingError, ValueError):
+    """A file, flag or argument cannot be used. The message names the file, place and mend."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The mend for an unknown word: the nearest known one, or else all of them."""
+    choices = list(known)
+    if nearest := get_close_matches(word, choices, n=1):
+        return f"did you mean '{nearest[0]}'?"
+    return f"choose from: {', '.join(choices)}" if choices else "there is none to choose from"
