@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pvaging.results_schema import names
@@ -68,3 +69,14 @@ class Run:
     def _correct(self, channel: str, raw: Any) -> Any:
         calibration = self.header.calibrations.get(channel)
         return calibration.correct(raw) if calibration else raw
+
+
+def readings_frame(columns: Mapping[str, Any]) -> pd.DataFrame:
+    """Stored columns, all plain numbers, as the frame that a ``Run`` holds."""
+    microseconds = np.rint(np.asarray(columns[names.TIME]) * 1e6).astype("int64")
+    typed = {
+        names.TIME: pd.DatetimeIndex(microseconds.view("datetime64[us]"), tz="UTC"),
+        names.TEST: np.asarray(columns[names.TEST], dtype="int64"),
+        names.EXPOSING: np.asarray(columns[names.EXPOSING], dtype=bool),
+    }
+    return pd.DataFrame({**columns, **typed}, copy=False)

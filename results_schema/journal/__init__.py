@@ -1,0 +1,1 @@
+"""The journal: an append-only, hash-chained SQLite file. It is the record of a run."""
