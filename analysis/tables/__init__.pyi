@@ -1,0 +1,21 @@
+from . import fields
+from .curves import CurveFile, FileCurve, NoCurveError, read_curves
+from .fields import Field
+from .options import ReadOptions
+from .reader import TableFile, open_table, read_table
+from .table import Source, Table
+
+__all__ = [
+    "CurveFile",
+    "Field",
+    "FileCurve",
+    "NoCurveError",
+    "ReadOptions",
+    "Source",
+    "Table",
+    "TableFile",
+    "fields",
+    "open_table",
+    "read_curves",
+    "read_table",
+]

@@ -1,0 +1,112 @@
+"""The reader's flags, which every command that takes a user's table shares."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from pvaging.analysis.tables.options import ReadOptions
+from pvaging.results_schema.errors import InputError
+
+__all__ = ["ReadOptions", "reads_tables"]
+
+
+def _flag(*names: str, text: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, show_default=False)
+
+
+_FLAGS: dict[str, Any] = {
+    "sheet": Annotated[
+        str | None, _flag("--sheet", text="The workbook's sheet to read.", metavar="NAME")
+    ],
+    "table": Annotated[
+        int | None, _flag("--table", text="Which of several tables to read, from 1.", metavar="N")
+    ],
+    "column": Annotated[
+        list[str] | None,
+        _flag("--column", text="What a column means: power='P dc'.", metavar="NAME=HEADER"),
+    ],
+    "unit": Annotated[
+        list[str] | None,
+        _flag("--unit", text="The unit a column is written in: current=mA.", metavar="NAME=UNIT"),
+    ],
+    "area": Annotated[
+        str | None,
+        _flag("--area", text='The area behind a current density: "0.16 cm2".', metavar="AREA"),
+    ],
+    "decimal": Annotated[
+        str | None, _flag("--decimal", text="The file's decimal mark.", metavar="point|comma")
+    ],
+    "dayfirst": Annotated[
+        bool | None, _flag("--dayfirst/--monthfirst", text="How to read a date like 01/02/2024.")
+    ],
+    "encoding": Annotated[
+        str | None, _flag("--encoding", text="The file's code page: cp1250.", metavar="NAME")
+    ],
+    "timezone": Annotated[
+        str | None,
+        _flag("--timezone", text="The zone of the file's clock: Europe/Berlin.", metavar="ZONE"),
+    ],
+}
+
+
+def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the reader's flags, gathered into its parameter ``options``.
+
+    It goes below ``@app.command``. A parameter of the command's own with a flag's name wins.
+    """
+    signature = inspect.signature(command, eval_str=True)
+    own = [each for each in signature.parameters.values() if each.name != "options"]
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
+        for name, flag in _FLAGS.items()
+        if name not in signature.parameters
+    ]
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        flags = {each.name: arguments.pop(each.name, None) for each in added}
+        command(**arguments, options=_options(flags))
+
+    with_flags.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {each.name: each.annotation for each in own + added}
+    return with_flags
+
+
+def _options(flags: dict[str, Any]) -> ReadOptions:
+    units = _pairs("--unit", flags.get("unit"), "current=mA")
+    decimal = flags.get("decimal")
+    return ReadOptions(
+        sheet=flags.get("sheet"),
+        table=flags.get("table"),
+        columns=_pairs("--column", flags.get("column"), "power='P dc'"),
+        units={name: given[-1] for name, given in units.items()},
+        area_m2=_area_m2(flags.get("area")),
+        decimal={"point": ".", "dot": ".", "comma": ","}.get(decimal or "", decimal),
+        dayfirst=flags.get("dayfirst"),
+        encoding=flags.get("encoding"),
+        timezone=flags.get("timezone"),
+    )
+
+
+def _pairs(flag: str, given: list[str] | None, example: str) -> dict[str, list[str]]:
+    pairs: dict[str, list[str]] = {}
+    for pair in given or []:
+        name, _, value = (part.strip() for part in pair.partition("="))
+        if not name or not value:
+            raise InputError(f"{flag} '{pair}' needs a name and a value, such as {flag} {example}")
+        pairs.setdefault(name, []).append(value)
+    return pairs
+
+
+def _area_m2(written: str | None) -> float | None:
+    if written is None:
+        return None
+    from pvaging.results_schema.units import parse_quantity
+
+    try:
+        return parse_quantity(written, "cm^2") / 1e4
+    except InputError as error:
+        raise InputError(f"--area: {error}") from None
