@@ -24,7 +24,7 @@ CREATE TABLE extremes (
     last_seq INTEGER PRIMARY KEY, end_s REAL NOT NULL, low BLOB NOT NULL, high BLOB NOT NULL);
 CREATE INDEX extremes_by_time ON extremes (end_s);
 """
-"""``records`` is the record. ``extremes`` is derived: each channel's range, by block of readings."""
+"""``records`` is the record. ``extremes`` is derived: the range of each block of readings."""
 
 BLOCK = 30
 """Readings to a row of ``extremes``."""

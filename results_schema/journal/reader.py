@@ -81,7 +81,7 @@ class JournalReader:
         return Run(
             header=self.header(last),
             state=self.status().state,
-            raw_readings=self._frame(self._rows(after if readings else last, last), last),
+            raw_readings=self._frame(self._rows(after if readings else last, last, last), last),
             raw_curves=tuple(self.curves(after, last)),
             stages=tuple(self.records(Stage, after, last)),
             events=tuple(self.records(Event, after, last)),
@@ -136,8 +136,8 @@ class JournalReader:
         last = self._db.execute(query.format(">", "ASC"), (end_s,)).fetchone()
         return after[0] if after else 0, last[0] if last else _END
 
-    def _rows(self, after: int, last: int) -> Floats:
-        width = len(codec.FIXED_COLUMNS) + len(self.channels(last))
+    def _rows(self, after: int, last: int, as_of: int = _END) -> Floats:
+        width = len(codec.FIXED_COLUMNS) + len(self.channels(as_of))
         cursor = self._db.execute(
             "SELECT body FROM records WHERE seq > ? AND seq <= ? AND kind = 'reading'",
             (after, last),
@@ -147,10 +147,10 @@ class JournalReader:
             parts.append(codec.unpack_rows([body for (body,) in rows], width))
         return np.concatenate(parts)
 
-    def _frame(self, rows: Floats, last: int = _END) -> "pd.DataFrame":
+    def _frame(self, rows: Floats, as_of: int = _END) -> "pd.DataFrame":
         from pvaging.results_schema.run import readings_frame
 
-        columns = [*codec.FIXED_COLUMNS, *self.channels(last)]
+        columns = [*codec.FIXED_COLUMNS, *self.channels(as_of)]
         return readings_frame(dict(zip(columns, rows.T, strict=True)))
 
     # Naming kind != 'reading' lets SQLite use the small index, and so skip the readings.

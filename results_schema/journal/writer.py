@@ -28,7 +28,8 @@ class JournalWriter(JournalReader):
     def __init__(self, folder: Path, connection: sqlite3.Connection) -> None:
         super().__init__(folder, connection)
         last = connection.execute("SELECT seq, hash FROM checkpoint").fetchone()
-        self._seq, self._hash = last or (0, b"")
+        self._seq: int = last[0] if last else 0
+        self._hash: bytes = last[1] if last else b""
         self._batch: list[tuple[int, str, bytes, bytes]] = []
         self._outcomes: dict[int, str] = {}
 
