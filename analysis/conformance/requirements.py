@@ -1,0 +1,110 @@
+"""What a test demands of its readings. Procedures state it as plain data; the judge applies it."""
+
+from collections.abc import Iterable
+from typing import Annotated, Literal
+
+from pydantic import Field, TypeAdapter
+
+from pvaging.results_schema.conditions import Conditions
+from pvaging.results_schema.records import Json, Record
+
+
+class Soak(Record):
+    """One climate for a time or a dose, of which only what is in band counts."""
+
+    kind: Literal["soak"] = "soak"
+    conditions: Conditions
+    duration_s: float | None = None
+    dose_kwh_m2: float | None = None
+    overrun_s: float | None = None
+    """By how much the duration may be exceeded without remark."""
+    under_current: bool = False
+    """Whether a current must flow through each sample all the while."""
+
+
+class Cycling(Record):
+    """Swings between two climates, with a dwell in each."""
+
+    kind: Literal["cycling"] = "cycling"
+    cycles: int
+    hot: Conditions
+    hot_dwell_s: float
+    cold: Conditions
+    cold_dwell_s: float
+    fastest_k_h: float
+    fastest_frozen_k_h: float | None = None
+    """The limit below 0 °C, where that differs."""
+    longest_cycle_s: float | None = None
+    longest_cold_s: float | None = None
+    """From leaving room temperature to regaining it."""
+
+
+class Phase(Record):
+    """A stay in one climate. With neither a duration nor a dose, the climate need only be met."""
+
+    kind: Literal["phase"] = "phase"
+    conditions: Conditions
+    duration_s: float | None = None
+    dose_kwh_m2: float | None = None
+    counts: Literal["in_band", "clock"] = "clock"
+    settle_s: float = 0.0
+
+
+class Days(Record):
+    """A number of days with the same timetable."""
+
+    name: str
+    count: int
+    phases: tuple[Phase, ...]
+
+
+class Timetable(Record):
+    """Days whose phases keep to the clock, transitions included."""
+
+    kind: Literal["timetable"] = "timetable"
+    days: tuple[Days, ...]
+    break_every: int | None = None
+    """After how many days the clock may stop for a measurement."""
+
+
+class Loop(Record):
+    kind: Literal["loop"] = "loop"
+    items: tuple["Phase | Loop", ...]
+    times: int
+    cycles: bool = False
+    open_ended: bool = False
+    """Whether it may end before ``times``, once the samples are stable."""
+
+
+class Programme(Record):
+    """Any phases, one after another: what a procedure demands if it says nothing else."""
+
+    kind: Literal["programme"] = "programme"
+    items: tuple[Phase | Loop, ...]
+
+
+class Recovery(Record):
+    """The rest between a stress and the measurement that follows it."""
+
+    kind: Literal["recovery"] = "recovery"
+    conditions: Conditions
+    least_s: float
+    most_s: float | None = None
+
+
+class Stability(Record):
+    """(max − min)/mean of each sample's last three powers must end below this."""
+
+    kind: Literal["stability"] = "stability"
+    spread_pct: float
+
+
+Requirement = Annotated[
+    Soak | Cycling | Timetable | Programme | Recovery | Stability, Field(discriminator="kind")
+]
+_REQUIREMENTS: TypeAdapter[tuple[Requirement, ...]] = TypeAdapter(tuple[Requirement, ...])
+
+
+def parse_requirements(stored: Iterable[Json]) -> tuple[Requirement, ...]:
+    """The requirements of a ``PlannedTest``."""
+    return _REQUIREMENTS.validate_python(tuple(stored))

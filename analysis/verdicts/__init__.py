@@ -1,0 +1,1 @@
+"""Pass, fail or incomplete: the gates of IEC 61215-1."""

@@ -1,0 +1,71 @@
+"""Thermal cycling: IEC 61215-2 MQT 11."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from pvaging.analysis.conformance.limits import Source
+from pvaging.analysis.conformance.requirements import Cycling, Requirement
+from pvaging.procedures.base import HOUR
+from pvaging.procedures.legs import RECOVERY, Count, Minutes
+from pvaging.procedures.steps import Current, Hold, Measure, Repeat, Step
+from pvaging.procedures.swings import Swinging
+from pvaging.results_schema.conditions import Band
+from pvaging.results_schema.units import Celsius, Hours, Kelvin, KelvinPerHour, Percent
+
+MQT_11 = Source("IEC 61215-2 MQT 11")
+
+
+class ThermalCycling(Swinging):
+    """Cold, then hot. Imp flows while heating, and a small current proves continuity otherwise."""
+
+    key = "thermal-cycling"
+
+    cycles: Count = 200
+    cold: Annotated[Celsius, MQT_11] = -40
+    hot: Annotated[Celsius, MQT_11] = 85
+    temperature_tolerance: Annotated[Kelvin, MQT_11] = 2
+    fastest_ramp: Annotated[KelvinPerHour, MQT_11] = 100
+    dwell: Annotated[Minutes, MQT_11] = 10
+    longest_cycle: Annotated[Hours, MQT_11] = 6
+    heating_current: Annotated[Percent, MQT_11.unconfirmed] = 100
+    """Of Imp, like the next."""
+    continuity_current: Annotated[Percent, MQT_11.unconfirmed] = 1
+    current_from: Annotated[Celsius | None, MQT_11.unconfirmed] = None
+    """Set it to −20 °C if the current would heat the modules faster than the limit."""
+    current_below_hot: Annotated[Kelvin, MQT_11.unconfirmed] = 5
+    recovery: Annotated[Hours, RECOVERY] = 1
+    longest_recovery: Annotated[Hours | None, RECOVERY] = None
+    recovery_humidity: Annotated[Percent | None, RECOVERY] = None
+
+    def label(self) -> str:
+        return f"TC{self.before + self.cycles}"
+
+    def steps(self) -> Iterator[Step]:
+        trickle = self.continuity_current / 100
+        window = Band(low=self.current_from, high=self.hot - self.current_below_hot)
+        cycle = (
+            Current(imp=trickle),
+            self.ramp_to(self.cold),
+            Hold(duration_s=self.dwell * 60, conditions=self.at(self.cold)),
+            Current(imp=self.heating_current / 100, window_c=window, otherwise_imp=trickle),
+            self.ramp_to(self.hot),
+            Current(imp=trickle),
+            Hold(duration_s=self.dwell * 60, conditions=self.at(self.hot)),
+            self.ramp_to_room(),
+        )
+        for cycles, reached, role in self.legs():
+            yield Repeat(steps=cycle, times=round(cycles), cycles=True)
+            yield from self.recover(self.ramp)
+            yield Measure(stage=f"TC{reached:g}", role=role)
+
+    def requirements(self) -> Iterator[Requirement]:
+        yield Cycling(
+            cycles=self.cycles,
+            hot=self.at(self.hot),
+            hot_dwell_s=self.dwell * 60,
+            cold=self.at(self.cold),
+            cold_dwell_s=self.dwell * 60,
+            fastest_k_h=self.fastest_ramp,
+            longest_cycle_s=self.longest_cycle * HOUR,
+        )
+        yield self.recovered()
