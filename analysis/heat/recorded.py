@@ -1,0 +1,101 @@
+"""Q_mod and Q_T of a run's samples, from its recorded time series."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pvaging.analysis.heat.balance import DARK_W_M2, HeatModel, accumulate, heat_rate
+from pvaging.analysis.heat.settings import HeatSettings
+from pvaging.results_schema import names
+from pvaging.results_schema.records import Floats
+from pvaging.results_schema.run import Run
+from pvaging.results_schema.settings import validate
+
+_UNRECORDED_SHARE = 0.005
+"""Of the lit readings: fewer than this without a temperature do not merit a warning."""
+
+
+@dataclass(frozen=True)
+class HeatSeries:
+    """One sample's Q_T, and the irradiation time behind it, at each reading."""
+
+    elapsed_s: Floats
+    heat_wh: Floats
+    irradiation_h: Floats
+    model: HeatModel
+    warnings: list[str]
+
+    def at(self, elapsed_s: float) -> tuple[float, float]:
+        """Q_T and the irradiation time at a moment."""
+        index = int(np.searchsorted(self.elapsed_s, elapsed_s, side="right")) - 1
+        if index < 0:
+            return 0.0, 0.0
+        return float(self.heat_wh[index]), float(self.irradiation_h[index])
+
+
+def run_heat_model(run: Run, sample: str) -> HeatModel:
+    """A sample's constants: its nameplate, and ``[lifetime.heat]`` of the run's campaign."""
+    table = run.header.campaign.get("lifetime", {}).get("heat", {})
+    stated = validate(HeatSettings, table, "campaign.toml", ["lifetime", "heat"])
+    return stated.model(run.sample(sample).nameplate)
+
+
+def run_heat(run: Run, sample: str, model: HeatModel | None = None) -> HeatSeries:
+    """A sample's Q_T over a run: while exposing, after the last stabilisation, never in a gap."""
+    model = model or run_heat_model(run, sample)
+    readings = run.readings
+    elapsed = _channel(readings, names.ELAPSED)
+    start_s, end_s = _exposed_between(run, sample)
+    counts = (_channel(readings, names.EXPOSING) == 1) & (elapsed >= start_s) & (elapsed <= end_s)
+    light, air = _channel(readings, names.IRRADIANCE), _channel(readings, names.AIR_TEMPERATURE)
+    if names.IRRADIANCE not in readings:
+        light = np.zeros(len(readings))
+    module = _channel(readings, names.sample_channel(sample, names.MODULE_TEMPERATURE))
+    light = np.where(counts, light, 0.0)
+    return heat_series(elapsed, light, module, air, model, sample, run.header.interval_s)
+
+
+def heat_series(
+    elapsed_s: Floats,
+    light: Floats,
+    module: Floats,
+    air: Floats,
+    model: HeatModel,
+    sample: str,
+    interval_s: float = 0.0,
+) -> HeatSeries:
+    """Q_T of any record. A temperature that was never recorded is taken to equal the other."""
+    warnings = []
+    lit = ~(light < DARK_W_M2)
+    if lit.any() and np.isnan(module[lit]).all() != np.isnan(air[lit]).all():
+        module = air = np.fmax(module, air)
+        warnings.append(
+            f"{sample}: only one of the module's and the air's temperature was recorded, so Q_mod "
+            "has no loss to the air and is too high"
+        )
+    rate = heat_rate(light, module, air, model)
+    if (unknown := int(np.isnan(rate).sum())) > _UNRECORDED_SHARE * lit.sum():
+        warnings.append(
+            f"{sample}: {unknown} readings lack the irradiance or a temperature and add no heat, "
+            "so Q_T may be too low"
+        )
+    suns = np.where(np.isnan(rate), np.nan, np.where(lit, light / 1000, 0.0))
+    heat, hours = (accumulate(elapsed_s, each, interval_s) for each in (rate, suns))
+    return HeatSeries(elapsed_s, heat, hours, model, warnings)
+
+
+def _exposed_between(run: Run, sample: str) -> tuple[float, float]:
+    own = [event for event in run.events if event.sample == sample]
+    starts = [stage.elapsed_s for stage in run.stages if stage.role == "stabilised"]
+    starts += [event.elapsed_s for event in own if event.kind == "joined"]
+    ends = [event.elapsed_s for event in own if event.kind == "withdrawn"]
+    if run.sample(sample).control:
+        return 0.0, -1.0
+    return max(starts, default=0.0), min(ends, default=np.inf)
+
+
+def _channel(readings: pd.DataFrame, name: str) -> Floats:
+    if name not in readings:
+        return np.full(len(readings), np.nan)
+    return np.asarray(readings[name].to_numpy(dtype=float))

@@ -1,0 +1,92 @@
+"""What users write about the heat balance and about a site."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from pvaging.analysis.heat.balance import HeatModel
+from pvaging.results_schema.records import Nameplate
+from pvaging.results_schema.settings import Settings
+from pvaging.results_schema.units import PercentPerKelvin, SquareMetres, Unit, Watts
+
+Mounting = Literal["open_rack", "close_mount", "insulated_back"]
+Temperature = Annotated[float, Unit("degC", least=-90, most=150)]
+Sunlight = Annotated[float, Unit("W/m^2", above=0, most=2000)]
+HeatPerYear = Annotated[float, Unit("Wh", above=0)]
+
+_PLACEMENT = {"tilt", "azimuth", "mounting", "latitude", "longitude"}
+_AVERAGES = {"sun_hours", "irradiance", "air_temperature", "module_temperature", "q_mod"}
+
+
+class HeatSettings(Settings):
+    """The constants of the heat balance. What is left out comes from the nameplate or default."""
+
+    pmax: Watts | None = None
+    area: SquareMetres | None = None
+    gamma: PercentPerKelvin | None = None
+    absorptance: float | None = Field(default=None, gt=0, le=1, strict=True)
+    heat_capacity: Annotated[float, Unit("J/m^2/K", above=0)] | None = None
+    delta: Annotated[float, Unit("1/s", least=0)] | None = None
+
+    def model(self, nameplate: Nameplate | None = None) -> HeatModel:
+        base = HeatModel()
+        if nameplate:
+            base = HeatModel(nameplate.pmax_w, nameplate.area_m2, nameplate.gamma_pmax_pct_k)
+        stated = {
+            "pmax_w": self.pmax,
+            "area_m2": self.area,
+            "gamma_pmax_pct_k": self.gamma,
+            "absorptance": self.absorptance,
+            "heat_capacity_j_m2_k": self.heat_capacity,
+            "delta_per_s": self.delta,
+        }
+        return replace(base, **{key: value for key, value in stated.items() if value is not None})  # type: ignore[arg-type]
+
+
+class Site(Settings):
+    """Where modules will stand: a record of its weather, its averages, or its heat per year."""
+
+    name: str = ""
+    weather: Path | None = None
+    """A TMY3, EPW or PSM3 file, a logger's table, or an outdoor run."""
+    tilt: float | None = Field(default=None, ge=0, le=90)
+    """Degrees from the horizontal; by default the latitude."""
+    azimuth: float | None = Field(default=None, ge=0, le=360)
+    """Degrees east of north; by default towards the equator."""
+    mounting: Mounting = "open_rack"
+    latitude: float | None = Field(default=None, ge=-90, le=90)
+    longitude: float | None = Field(default=None, ge=-180, le=180)
+
+    sun_hours: Annotated[float, Unit("h", above=0, most=24)] | None = None
+    """A day's irradiation, as hours at 1000 W/m²."""
+    irradiance: Sunlight = 1000.0
+    air_temperature: Temperature | None = None
+    module_temperature: Temperature | None = None
+    q_mod: Watts | None = None
+    """Stands in for the irradiance and the two temperatures."""
+
+    heat_per_year: HeatPerYear | None = None
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        given = {key for key in self.model_fields_set if getattr(self, key) is not None}
+        kinds = {"weather": _PLACEMENT, "sun_hours": _AVERAGES, "heat_per_year": set()}
+        if len(chosen := given & kinds.keys()) != 1:
+            raise ValueError("give exactly one of weather, sun_hours and heat_per_year")
+        kind = chosen.pop()
+        if unused := sorted(given - kinds[kind] - {kind, "name"}):
+            raise ValueError(f"{', '.join(unused)} has no effect beside {kind}; leave it out")
+        temperatures = given & {"air_temperature", "module_temperature"}
+        if kind == "sun_hours" and len(temperatures) != (0 if self.q_mod else 2):
+            raise ValueError("give either q_mod, or both air_temperature and module_temperature")
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both latitude and longitude, or neither")
+        return self
+
+    def beside(self, file: Path) -> Self:
+        """The site with its weather's path taken from the folder of the file that names it."""
+        if self.weather is None:
+            return self
+        return self.model_copy(update={"weather": (file.parent / self.weather).absolute()})

@@ -1,0 +1,113 @@
+"""Weather files: TMY3, EPW and NSRDB (PSM3, PSM4) by pvlib, and any other as a table."""
+
+import codecs
+import io
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pvaging.analysis import tables
+from pvaging.analysis.tables import Field, ReadOptions, fields
+from pvaging.results_schema import names
+from pvaging.results_schema.errors import InputError
+
+GHI = Field(
+    "ghi_w_m2", "ghi, global horizontal, globalstrahlung", "W/m^2", unless="clearsky, clear"
+)
+DNI = Field("dni_w_m2", "dni, direct normal", "W/m^2", unless="clearsky, clear")
+DHI = Field("dhi_w_m2", "dhi, diffuse horizontal", "W/m^2", unless="clearsky, clear")
+DEW_POINT = Field("dew_point_c", "dew point, temp dew, taupunkt, punto de rocio", "degC")
+_IN_PLANE = fields.IRRADIANCE.but(
+    fallback="e, ee, geff, pyranometer, pyra",
+    unless=(*fields.IRRADIANCE.unless, "ghi", "horizontal"),
+)
+_AIR = fields.AIR_TEMPERATURE.but(
+    fallback=(*fields.AIR_TEMPERATURE.fallback, "temperature", "temp")
+)
+_MODULES = fields.MODULE_TEMPERATURE.but(many=True)
+_FROM_PVLIB = {
+    "ghi": GHI.name,
+    "dni": DNI.name,
+    "dhi": DHI.name,
+    "temp_air": names.AIR_TEMPERATURE,
+    "temp_dew": DEW_POINT.name,
+    "relative_humidity": names.HUMIDITY,
+    "wind_speed": names.WIND_SPEED,
+}
+
+
+@dataclass(frozen=True)
+class Weather:
+    frame: pd.DataFrame
+    """On the local standard clock, each row at the middle of the time that it stands for."""
+    name: str
+    latitude: float | None = None
+    longitude: float | None = None
+    utc_offset_h: float | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_weather(path: Path, options: ReadOptions | None = None) -> Weather:
+    """A weather file of any kind, told by its content."""
+    try:
+        with path.open("rb") as file:
+            head = _decode(file.read(4096)).splitlines()[:2]
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+    first, second = [*head, "", ""][:2]
+    if first.startswith("LOCATION,"):
+        return _by_pvlib(path, "EPW")
+    if second.startswith("Date (MM/DD/YYYY),Time (HH:MM)"):
+        return _by_pvlib(path, "TMY3")
+    if first.startswith("Source,Location ID,"):
+        return _by_pvlib(path, "NSRDB")
+    return _from_table(path, options)
+
+
+def _decode(raw: bytes) -> str:
+    # Only a station's name can be other than ASCII, so a wrong code page costs nothing.
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return raw.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+
+
+def _by_pvlib(path: Path, kind: str) -> Weather:
+    from pvlib import iotools
+
+    # An hourly mean is stamped at its end in TMY3, and at its start by pvlib's EPW reader.
+    read, to_middle_min = {
+        "TMY3": (iotools.read_tmy3, -30),
+        "EPW": (iotools.read_epw, 30),
+        "NSRDB": (iotools.read_nsrdb_psm4, 0),
+    }[kind]
+    try:
+        data, meta = read(io.StringIO(_decode(path.read_bytes()), newline=None))
+        offset_h = data.index[0].utcoffset().total_seconds() / 3600
+    except (ValueError, KeyError, IndexError, TypeError, AttributeError) as error:
+        cause = str(error).strip().partition("\n")[0][:120]
+        raise InputError(
+            f"{path}: starts as a {kind} file but cannot be read as one ({cause}); "
+            "use the file as it was downloaded"
+        ) from None
+    # Some providers misspell the unit in the heading, and pvlib then leaves it as it is.
+    data = data.rename(columns=lambda heading: "dni" if heading.startswith("DNI (") else heading)
+    frame = data.filter(_FROM_PVLIB).rename(columns=_FROM_PVLIB)
+    frame = frame.apply(pd.to_numeric, errors="coerce").astype(float)
+    frame.index = data.index.tz_localize(None) + pd.Timedelta(minutes=to_middle_min)
+    return Weather(frame, _place(meta) or path.stem, meta["latitude"], meta["longitude"], offset_h)
+
+
+def _place(meta: dict[str, Any]) -> str:
+    name = str(meta.get("Name") or meta.get("city") or meta.get("City") or "")
+    return " ".join(name.strip('"- ').split()).title()
+
+
+def _from_table(path: Path, options: ReadOptions | None) -> Weather:
+    wanted = [GHI, DNI, DHI, DEW_POINT, _IN_PLANE, _MODULES, fields.HUMIDITY, fields.WIND_SPEED]
+    table = tables.read_table(path, [fields.TIME], [_AIR, *wanted], options=options)
+    frame = table.frame.filter([each.name for each in (_AIR, *wanted)]).astype(float)
+    if _MODULES in table:
+        frame[names.MODULE_TEMPERATURE] = table.many(_MODULES).median(axis=1)
+    frame.index = pd.DatetimeIndex(table.frame[fields.TIME.name])
+    return Weather(frame, path.stem, utc_offset_h=table.utc_offset_h, warnings=table.warnings)
