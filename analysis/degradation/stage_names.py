@@ -1,0 +1,79 @@
+"""What the names that people give to stages say about their order and their role."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+from pvaging.results_schema.records import StageRole
+
+_INITIAL = re.compile(
+    r"initial|inicial|baseline|as.?received|pristine|fresh|unaged|eingangs|ausgangs|anfang"
+    r"|^(init|t.?0|start|new|neu|before|pre|vor|vorher|antes|pre.?(test|stress)|0(\W*[a-z]+)?)$"
+)
+_STABILISED = re.compile(
+    r"soak|stabili[sz]|estabiliz|pre.?condition|preacondicion|vorkondition|vorbehandl|voralter"
+    r"|lichtalter|lichtvor|(?<![a-z])(ls|lid|stab|mqt.?19)(?![a-z])"
+)
+_NOT_YET = re.compile(r"^(before|prior|pre(?!.?a?condi)|vor |antes|un|not? )")
+_NUMBER = re.compile(r"\d+(?:\.\d+)?")
+_HOURS = re.compile(
+    r"(?:^|[^a-z])(?:dh|pid|letid)\W*(\d+)|(\d+(?:\.\d+)?)\s*(?:h|hrs?|hours?|std)\b"
+)
+_CYCLES = re.compile(r"(?:^|[^a-z])(?:tc|hf)\W*(\d+)(?!\d|\s*h)|(\d+)\s*(?:cycles?|zyklen|ciclos)")
+
+
+@lru_cache(maxsize=1024)
+def is_stabilised(name: str) -> bool:
+    name = name.casefold().strip()
+    return bool(_STABILISED.search(name)) and not _NOT_YET.search(name)
+
+
+@lru_cache(maxsize=1024)
+def is_initial(name: str) -> bool:
+    return bool(_INITIAL.search(name.casefold().strip())) and not is_stabilised(name)
+
+
+@lru_cache(maxsize=1024)
+def exposure_in(name: str) -> tuple[float | None, float | None]:
+    """The hours and the cycles that a name states: DH1000, 500 h, TC200."""
+    hours, cycles = (
+        float(match[1] or match[2]) if (match := pattern.search(name.casefold())) else None
+        for pattern in (_HOURS, _CYCLES)
+    )
+    return hours, cycles
+
+
+def order_by_name(names: Sequence[str]) -> list[int]:
+    """The order given, unless the initial stage is not first: then the names must tell."""
+    rows = list(range(len(names)))
+    if is_initial(names[0]) or not any(map(is_initial, names)):
+        return rows
+    if is_initial(names[-1]):
+        rows.reverse()
+    families = [_NUMBER.sub("", name.casefold()) for name in names]
+    seen = [families[row] for row in rows]
+
+    def place(row: int) -> tuple[bool, bool, int, list[float]]:
+        name = names[row]
+        numbers = [float(number) for number in _NUMBER.findall(name)]
+        return not is_initial(name), not is_stabilised(name), seen.index(families[row]), numbers
+
+    return sorted(rows, key=place)
+
+
+def roles(names: Sequence[str], initial: str | None, stabilised: str | None) -> list[StageRole]:
+    """The role of each stage in order. A light soak after the stress has begun is no baseline."""
+    found: list[StageRole] = ["interim"] * len(names)
+    found[-1] = "final"
+    first = names.index(initial) if initial in names else 0
+    found[first] = "initial"
+    if stabilised is not None:
+        if stabilised in names:
+            found[names.index(stabilised)] = "stabilised"
+        return found
+    for row in range(first, len(names)):
+        if is_stabilised(names[row]) and (row > first or initial is None):
+            found[row] = "stabilised"
+        elif row > first and not is_initial(names[row]):
+            break
+    return found

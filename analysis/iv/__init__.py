@@ -1,0 +1,5 @@
+"""IV curves: their parameters, their translation to STC, and the single-diode fit."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

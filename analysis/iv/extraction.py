@@ -1,0 +1,153 @@
+"""Isc, Voc, the maximum power point, FF and the slope resistances of any number of curves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pvaging.analysis.iv import shape as shapes
+from pvaging.analysis.iv.flags import VALUES, Finding, describe, voiding
+from pvaging.analysis.iv.intercepts import open_circuit, short_circuit
+from pvaging.analysis.iv.peak import maximum_power
+from pvaging.analysis.iv.sweeps import (
+    FEWEST_POINTS,
+    Ints,
+    Sweeps,
+    as_measured,
+    as_rows,
+    chunks,
+    ordered,
+    there_and_back,
+    without_spikes,
+)
+from pvaging.results_schema.records import Floats
+
+HYSTERESIS = 0.005
+"""The gap in Pmax between the two directions of a sweep that is flagged."""
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How far a curve is extrapolated: to Isc in shares of Voc, and to Voc in shares of Isc."""
+
+    to_isc: float = 0.3
+    to_voc: float = 0.2
+
+
+def iv_parameters(voltage: Any, current: Any) -> pd.DataFrame:
+    """The parameters of one IV curve, or of many: a row a curve.
+
+    ``voltage`` (V) and ``current`` (A) are one curve, two arrays with a row a curve (NaN is no
+    point), or lists of curves of any lengths. One row of voltages may serve all curves. Order,
+    direction and sign do not matter. A sweep there and back gives the mean of its two legs.
+
+    The columns are ``source`` (the row's number), ``isc_a``, ``voc_v``, ``imp_a``, ``vmp_v``,
+    ``pmax_w``, ``ff`` (a fraction), ``rs_ohm`` and ``rsh_ohm`` (−dV/dI at open and at short
+    circuit), ``flags``, and ``reasons``, which says for each NaN why the points do not support it.
+    """
+    return extract(*as_rows(voltage, current), Reach())
+
+
+def extract(volts: Sequence[Any], amps: Sequence[Any], reach: Reach) -> pd.DataFrame:
+    values = np.empty((len(VALUES), len(volts)))
+    findings = np.empty(len(volts), np.intp)
+    with np.errstate(all="ignore"):  # NaN is how a fit says that it failed
+        for rows, v, i in chunks(volts, amps):
+            values[:, rows], findings[rows] = _both_ways(as_measured(v, i), reach)
+    for name, column in zip(VALUES, values, strict=True):
+        column[findings & voiding(name) > 0] = np.nan
+    kinds, kind = np.unique(findings, return_inverse=True)
+    words = np.empty((2, len(kinds)), object)
+    for index, each in enumerate(kinds.tolist()):
+        words[0, index], words[1, index] = describe(each)
+    return pd.DataFrame(
+        {
+            "source": np.arange(len(volts)),
+            **dict(zip(VALUES, values, strict=True)),
+            "flags": words[0, kind],
+            "reasons": np.fromiter(map(dict.copy, words[1, kind]), object, len(kind)),
+        }
+    )
+
+
+def _both_ways(sweeps: Sweeps, reach: Reach) -> tuple[Floats, Ints]:
+    rows, out, back = there_and_back(sweeps)
+    values, findings, _ = _one_way(sweeps, reach)
+    if not len(rows):
+        return values, findings
+    (first, seen, noise), (second, also_seen, _) = _one_way(out, reach), _one_way(back, reach)
+    pmax = VALUES.index("pmax_w")
+    differs = np.abs(first[pmax] / second[pmax] - 1) > np.maximum(HYSTERESIS, 2 * noise)
+    # A leg that stops short leaves the value to the other; but Pmax needs both.
+    for name in VALUES:
+        row = VALUES.index(name)
+        first[row, seen & voiding(name) > 0] = second[row, also_seen & voiding(name) > 0] = np.nan
+    paired = np.isfinite(first[pmax] + second[pmax])
+    mean = np.where(
+        np.isnan(first), second, np.where(np.isnan(second), first, (first + second) / 2)
+    )
+    isc, voc, _, vmp, power, *resistances = mean
+    mean = np.array([isc, voc, power / vmp, vmp, power, power / (isc * voc), *resistances])
+    joint = seen | also_seen
+    for name in ("isc_a", "voc_v", "rs_ohm", "rsh_ohm"):
+        joint[np.isfinite(mean[VALUES.index(name)])] &= ~voiding(name)
+    values[:, rows[paired]] = mean[:, paired]
+    findings[rows[paired]] = (joint | differs * Finding.HYSTERESIS.value)[paired]
+    return values, findings
+
+
+def _one_way(sweeps: Sweeps, reach: Reach) -> tuple[Floats, Ints, Floats]:
+    """The values, the findings, and the noise as a share of the current."""
+    sweeps, spiked = without_spikes(ordered(sweeps))
+    shape = shapes.outline(sweeps)
+    findings = np.where(shapes.is_dark(sweeps, shape), Finding.DARK.value, 0)
+    findings[sweeps.count < FEWEST_POINTS] = Finding.EMPTY.value
+    values = np.full((len(VALUES), len(findings)), np.nan)
+    if (lit := findings == 0).all():
+        values, findings = _lit(sweeps, shape, reach)
+    elif lit.any():
+        values[:, lit], findings[lit] = _lit(sweeps.take(lit), shape.take(lit), reach)
+    findings[spiked & lit] |= Finding.OUTLIERS.value
+    return values, findings, shape.noise_a / shape.best_a
+
+
+def _lit(sweeps: Sweeps, shape: shapes.Outline, reach: Reach) -> tuple[Floats, Ints]:
+    stepped, climbs = shapes.steps_and_climbs(sweeps, shape)
+    limited = np.where(stepped, 0, shapes.clipped_until(sweeps, shape))
+    isc = short_circuit(sweeps, shape)
+    voc = open_circuit(sweeps, shape, isc.value)
+    peak = maximum_power(sweeps, shape, isc, stepped | (limited > 0))
+    starts_late, stops_early = ~(isc.gap <= reach.to_isc), ~(voc.gap <= reach.to_voc)
+    scatter = np.fmax(shape.noise_a / np.fmax(isc.value, shape.best_a), peak.scatter)
+    seen = {
+        Finding.CLIPPED: shapes.ends_at_a_limit(sweeps, shape),
+        Finding.CLIPPED_ISC: limited > 0,
+        Finding.CLIPPED_PEAK: (limited > 0) & (limited >= shape.best),
+        Finding.STARTS_LATE: starts_late,
+        Finding.STOPS_EARLY: stops_early,
+        Finding.MISSES_PEAK: ~peak.passed,
+        Finding.SPARSE: peak.sparse & peak.passed,
+        Finding.SPARSE_ISC: np.isnan(isc.value) & ~starts_late,
+        Finding.SPARSE_VOC: np.isnan(voc.value) & ~stops_early,
+        Finding.SPARSE_PEAK: np.isnan(peak.pmax_w) & peak.passed,
+        Finding.EXTRAPOLATED: (isc.gap > 0.1) & ~starts_late | (voc.gap > 0.1) & ~stops_early,
+        Finding.STEPPED: stepped,
+        Finding.NOISY: scatter > shapes.NOISY,
+        Finding.UNSTEADY: climbs,
+        Finding.NO_RS: np.isnan(voc.resistance_ohm),
+        Finding.NO_RSH: np.isnan(isc.resistance_ohm),
+    }
+    findings = np.array([finding.value for finding in seen]) @ np.array(list(seen.values()))
+    values = [
+        isc.value,
+        voc.value,
+        peak.pmax_w / peak.vmp_v,
+        peak.vmp_v,
+        peak.pmax_w,
+        peak.pmax_w / (isc.value * voc.value),
+        voc.resistance_ohm,
+        isc.resistance_ohm,
+    ]
+    return np.array(values), findings

@@ -1,0 +1,92 @@
+"""What can be wrong with a curve, and why a value is null."""
+
+from enum import IntFlag, auto
+
+VALUES = ("isc_a", "voc_v", "imp_a", "vmp_v", "pmax_w", "ff", "rs_ohm", "rsh_ohm")
+
+FLAGS = {
+    "dark": "delivers no power that stands out from the noise",
+    "low_light": "Isc is below 5 % of that of the brightest curve of its sample in the file",
+    "few_points": "too few points, or too wide a gap, where a value is read",
+    "cut_short": "stops too far from short circuit or from open circuit",
+    "extrapolated": "Isc or Voc lies more than 10 % of the curve beyond the last point",
+    "clipped": "the current stays at an instrument's limit",
+    "stepped": "has a step or a kink: shading, mismatch, a cracked cell or a contact barrier",
+    "noisy": "the points scatter by more than 0.5 % of the current",
+    "unsteady": "the current climbs with the voltage: the light changed during the sweep",
+    "outliers": "single points far off the curve were left out",
+    "hysteresis": "Pmax differs by more than 0.5 % between the two directions",
+    "far_from_stc": "translated from an irradiance more than 30 % off the target",
+    "not_translated": "translation lacks the irradiance, the temperature, Isc, Voc or Rs",
+}
+"""Every flag, with its meaning."""
+
+
+class Finding(IntFlag):
+    """What the extraction saw. A batch keeps these as one integer a curve."""
+
+    EMPTY = auto()
+    DARK = auto()
+    CLIPPED = auto()
+    CLIPPED_ISC = auto()
+    CLIPPED_PEAK = auto()
+    STARTS_LATE = auto()
+    STOPS_EARLY = auto()
+    MISSES_PEAK = auto()
+    SPARSE = auto()
+    SPARSE_ISC = auto()
+    SPARSE_VOC = auto()
+    SPARSE_PEAK = auto()
+    EXTRAPOLATED = auto()
+    STEPPED = auto()
+    NOISY = auto()
+    UNSTEADY = auto()
+    OUTLIERS = auto()
+    HYSTERESIS = auto()
+    NO_RS = auto()
+    NO_RSH = auto()
+
+
+_ISC = ("isc_a", "ff", "rsh_ohm")
+_VOC = ("voc_v", "ff", "rs_ohm")
+_PEAK = ("imp_a", "vmp_v", "pmax_w", "ff")
+
+# A finding's flag, the values that it voids, and the reason. The first reason for a value stands.
+_EFFECTS: dict[Finding, tuple[str, tuple[str, ...], str]] = {
+    Finding.EMPTY: ("few_points", VALUES, "the curve has fewer than 5 points"),
+    Finding.DARK: ("dark", VALUES, "the curve delivers no power"),
+    Finding.CLIPPED: ("clipped", (), ""),
+    Finding.CLIPPED_ISC: ("clipped", _ISC, "the current is at a limit near short circuit"),
+    Finding.CLIPPED_PEAK: ("clipped", _PEAK, "the current is at a limit at maximum power"),
+    Finding.STARTS_LATE: ("cut_short", _ISC, "the sweep ends too far from short circuit"),
+    Finding.STOPS_EARLY: ("cut_short", _VOC, "the sweep ends too far from open circuit"),
+    Finding.MISSES_PEAK: ("cut_short", _PEAK, "the sweep does not pass the maximum power point"),
+    Finding.SPARSE: ("few_points", (), ""),
+    Finding.SPARSE_ISC: ("few_points", _ISC, "the points near short circuit do not settle it"),
+    Finding.SPARSE_VOC: ("few_points", _VOC, "the points near open circuit do not settle it"),
+    Finding.SPARSE_PEAK: ("few_points", _PEAK, "the points near maximum power do not settle it"),
+    Finding.EXTRAPOLATED: ("extrapolated", (), ""),
+    Finding.STEPPED: ("stepped", (), ""),
+    Finding.NOISY: ("noisy", (), ""),
+    Finding.UNSTEADY: ("unsteady", (), ""),
+    Finding.OUTLIERS: ("outliers", (), ""),
+    Finding.HYSTERESIS: ("hysteresis", (), ""),
+    Finding.NO_RS: ("", ("rs_ohm",), "the points near open circuit do not resolve the slope"),
+    Finding.NO_RSH: ("", ("rsh_ohm",), "the points near short circuit do not resolve the slope"),
+}
+
+
+def voiding(value: str) -> int:
+    """The findings that make a value null."""
+    return sum(finding.value for finding, (_, voided, _) in _EFFECTS.items() if value in voided)
+
+
+def describe(findings: int) -> tuple[tuple[str, ...], dict[str, str]]:
+    """The flags of a curve, and the reason for each of its null values."""
+    effects = [effect for finding, effect in _EFFECTS.items() if findings & finding.value]
+    raised = {flag for flag, _, _ in effects}
+    reasons = {value: reason for _, voided, reason in reversed(effects) for value in voided}
+    return (
+        tuple(flag for flag in FLAGS if flag in raised),
+        {value: reasons[value] for value in VALUES if value in reasons},
+    )

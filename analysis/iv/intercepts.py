@@ -1,0 +1,114 @@
+"""Short circuit and open circuit, with the slope at each.
+
+Windows are set by voltage and current, never by a number of points, so that bunched and repeated
+points cannot make a fit steep.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pvaging.analysis.iv.regression import regress
+from pvaging.analysis.iv.shape import Outline
+from pvaging.analysis.iv.sweeps import Bools, Ints, Sweeps
+from pvaging.results_schema.records import Floats
+
+_LARGEST_ERROR = 0.02
+
+
+@dataclass(frozen=True)
+class Intercept:
+    """Where the sweeps meet an axis. NaN where the points do not settle it."""
+
+    value: Floats
+    resistance_ohm: Floats
+    """−dV/dI there; NaN unless it is more than twice its standard error."""
+    gap: Floats
+    """How far from the axis the nearest point is, as a share of the curve."""
+
+
+def short_circuit(sweeps: Sweeps, shape: Outline) -> Intercept:
+    """Isc from a line through the first 40 % of the way to Vmp, or 10 % where that is bent."""
+    isc, slope, error, slope_error, scatter = line = _line(sweeps, shape, 0.4)
+    if len(bent := np.flatnonzero(scatter > 1.5 * shape.noise_a + 3e-4 * isc)):
+        line[:, bent] = _line(sweeps.take(bent), shape.take(bent), 0.1)
+    return Intercept(
+        np.where(error < _LARGEST_ERROR * isc + shape.noise_a, isc, np.nan),
+        np.where(-slope > 2 * slope_error + 1e-9 * isc / shape.best_v, -1 / slope, np.nan),
+        sweeps.v[:, 0] / shape.end_v,
+    )
+
+
+def _line(sweeps: Sweeps, shape: Outline, share: float) -> Floats:
+    reach = share * shape.best_v
+    first_v, _ = sweeps.at(shape.start)
+    lowest = np.maximum(first_v, 0)
+    start = np.minimum(sweeps.above(-np.minimum(reach, 0.1 * shape.best_v)), shape.start)
+    widest = np.minimum(lowest + np.maximum(reach, lowest), 0.75 * shape.best_v)
+    apart = sweeps.above(lowest + 0.03 * shape.best_v)
+    stop = np.maximum(sweeps.above(widest), apart + 1)
+    v, i, counts = sweeps.window(start, np.minimum(stop, sweeps.count))
+    fit = regress(i, [v / shape.best_v], counts)
+    errors = np.maximum(fit.scatter, shape.noise_a) * np.sqrt(fit.leverage)
+    # A second point on the knee says nothing of the flat part: only a point at 0 V counts then.
+    on_knee = v[-1] > 0.9 * shape.best_v
+    at_zero = np.where(np.abs(first_v) < 0.02 * shape.best_v, sweeps.at(shape.start)[1], np.nan)
+    isc = np.where(on_knee, at_zero, fit.coefficients[0])
+    slope = np.where(on_knee, np.nan, fit.coefficients[1] / shape.best_v)
+    return np.array([isc, slope, errors[0], errors[1] / shape.best_v, fit.scatter])
+
+
+def open_circuit(sweeps: Sweeps, shape: Outline, isc: Floats) -> Intercept:
+    """Voc from V = Voc − Rs·I + a·ln(1 − I/Isc), the diode's own form, through the last points."""
+    plateau = shape.plateau_a
+    stop, idle = last_useful(sweeps, shape)
+    last_v, last_a = sweeps.at(np.minimum(shape.end, stop - 1))
+    lowest = np.maximum(last_a, 0)
+    start = sweeps.below(lowest + 0.45 * plateau)
+    # Three distinct currents at the least.
+    second = sweeps.below(last_a + 0.03 * plateau) - 1
+    third = sweeps.below(sweeps.at(second)[1] + 0.03 * plateau) - 1
+    start = np.maximum(np.minimum(start, third), 0)
+
+    v, i, counts = sweeps.window(start, stop)
+    ceiling = np.fmax(isc, 1.002 * i.max(axis=0))
+    x = i / ceiling
+    fit = regress(v / last_v - 1, [x, np.log1p(-x) + x], counts)
+    voc = last_v * (1 + fit.coefficients[0])
+    slope = -fit.coefficients[1]
+    error, slope_error = fit.scatter * np.sqrt(fit.leverage[:2])
+
+    # Where two points enclose open circuit, a fit that strays from them has the wrong form.
+    before_v, before_a = sweeps.at(shape.end - 1)
+    after_v, after_a = sweeps.at(shape.end)
+    enclosed = shape.end < sweeps.count
+    between = before_v + (after_v - before_v) * before_a / (before_a - after_a)
+    slack = 0.005 * after_v
+    strays = enclosed & ~((voc > before_v - slack) & (voc < after_v + slack) & (error < 0.005))
+    near = (after_v - before_v < 0.05 * after_v) | (~idle & (np.abs(after_a) < 0.01 * plateau))
+    settled = (error < _LARGEST_ERROR / 4) & (slope > 0) & (voc > 0.99 * last_v)
+    voc = np.where(
+        strays, np.where(near, between, np.nan), np.where(enclosed | settled, voc, np.nan)
+    )
+    resolved = ~strays & (slope > 2 * slope_error) & (x[0] < 0.97)
+    return Intercept(
+        voc,
+        np.where(resolved, slope * last_v / ceiling, np.nan),
+        np.where(enclosed, 0.0, last_a / plateau),
+    )
+
+
+def last_useful(sweeps: Sweeps, shape: Outline) -> tuple[Ints, Bools]:
+    """Where the window at open circuit stops, and whether the sweep idles at 0 A beyond it."""
+    final_v, final_a, plateau = sweeps.v[:, -1], sweeps.i[:, -1], shape.plateau_a
+    # A load cannot drive current, so it logs 0 A at every voltage that was set above Voc.
+    idle = (final_v > 1.004 * shape.end_v) & (final_a > -0.004 * plateau - 3 * shape.noise_a)
+    beyond = sweeps.below(
+        np.maximum(-0.3 * plateau, np.where(final_a < 0, 0.98 * final_a, -np.inf))
+    )
+    bunched = final_v < 1.004 * shape.end_v
+    stop = np.where(bunched, sweeps.count, np.maximum(beyond, shape.end + 1))
+    if len(rows := np.flatnonzero(idle)):
+        floor = 0.004 * plateau[rows] + 3 * shape.noise_a[rows]
+        stop[rows] = np.minimum(sweeps.take(rows).below(floor), shape.end[rows])
+    return np.minimum(stop, sweeps.count), idle

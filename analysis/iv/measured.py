@@ -1,0 +1,73 @@
+"""Curves made ready for a model: tidy points, their parameters, and their series resistance."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pvaging.analysis.iv.extraction import Reach, extract
+from pvaging.analysis.iv.intercepts import last_useful
+from pvaging.analysis.iv.regression import regress
+from pvaging.analysis.iv.shape import Outline, outline
+from pvaging.analysis.iv.sweeps import (
+    Ints,
+    Sweeps,
+    as_measured,
+    as_rows,
+    chunks,
+    ordered,
+    without_spikes,
+)
+from pvaging.results_schema.records import Floats
+
+Points = tuple[Floats, Floats]
+
+
+@dataclass(frozen=True)
+class Measured:
+    points: list[Points]
+    """By rising voltage, the delivered current positive, without spikes and idle ends."""
+    parameters: pd.DataFrame
+    series_ohm: Floats
+    """The single-diode model's Rs, which is less than the slope at Voc; NaN where not resolved."""
+
+    def take(self, rows: Ints) -> "Measured":
+        return Measured(
+            [self.points[row] for row in rows],
+            self.parameters.iloc[rows].reset_index(drop=True),
+            self.series_ohm[rows],
+        )
+
+
+def measure(voltage: Any, current: Any) -> Measured:
+    """Takes what ``iv_parameters`` takes."""
+    volts, amps = as_rows(voltage, current)
+    parameters = extract(volts, amps, Reach())
+    isc, rsh = (parameters[name].to_numpy() for name in ("isc_a", "rsh_ohm"))
+    points: list[Points] = [(np.empty(0), np.empty(0))] * len(volts)
+    series = np.empty(len(volts))
+    with np.errstate(all="ignore"):
+        for rows, v, i in chunks(volts, amps):
+            sweeps, _ = without_spikes(ordered(as_measured(v, i)))
+            shape = outline(sweeps)
+            stops = np.where(np.isnan(isc[rows]), sweeps.count, last_useful(sweeps, shape)[0])
+            series[rows] = _series_resistance(sweeps, shape, stops, isc[rows], rsh[rows])
+            for row, row_v, row_i, stop in zip(rows, sweeps.v, sweeps.i, stops, strict=True):
+                points[row] = row_v[:stop], row_i[:stop]
+    series[["stepped" in flags for flags in parameters["flags"]]] = np.nan
+    return Measured(points, parameters, series)
+
+
+def _series_resistance(
+    sweeps: Sweeps, shape: Outline, stops: Ints, isc: Floats, rsh: Floats
+) -> Floats:
+    """From V = V0 − Rs·I + a·ln(Isc − V/Rsh − I) beyond Vmp: IEC 60891's slope plot, integrated."""
+    v, i, counts = sweeps.window(shape.best, np.maximum(stops, shape.best + 1))
+    diode = 1 - (i + v * np.nan_to_num(1 / rsh)) / isc
+    counts &= diode > np.maximum(0.03, 20 * shape.noise_a / isc)
+    fit = regress(v / shape.best_v - 1, [i / isc, np.log(np.where(counts, diode, 1))], counts)
+    _, slope, ideality = fit.coefficients
+    error = fit.scatter * np.sqrt(fit.leverage[1])
+    resolved = (ideality > 0) & (error < 0.01) & (slope < 2 * error + 0.002)
+    return np.where(resolved, np.maximum(-slope, 0) * shape.best_v / isc, np.nan)

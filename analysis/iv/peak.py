@@ -1,0 +1,121 @@
+"""The maximum power point.
+
+Power is fitted against u = V/Vmp − I/Imp, which runs along the curve. Against u the peak is
+nearly symmetric, so a quartic follows it far better than the P(V) of ASTM E1036.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pvaging.analysis.iv.intercepts import Intercept
+from pvaging.analysis.iv.regression import regress
+from pvaging.analysis.iv.shape import Outline
+from pvaging.analysis.iv.sweeps import Bools, Sweeps
+from pvaging.results_schema.records import Floats
+
+
+@dataclass(frozen=True)
+class Peak:
+    """NaN where the points do not settle it."""
+
+    vmp_v: Floats
+    pmax_w: Floats
+    scatter: Floats
+    """Of the power about the fit, as a share of it."""
+    passed: Bools
+    """Whether the power falls on both sides."""
+    sparse: Bools
+
+
+def maximum_power(sweeps: Sweeps, shape: Outline, isc: Intercept, stepped: Bools) -> Peak:
+    noise = shape.noise_a / shape.best_a
+    width = np.clip(0.12 + 20 * noise, 0.12, 0.35) * np.where(stepped, 0.5, 1.0)
+    volts, power, scatter = found = _quartic(sweeps, shape, width)
+    if len(rows := np.flatnonzero(scatter > 3 * noise + 1e-3)):  # a corner, not a round knee
+        narrow = _quartic(sweeps.take(rows), shape.take(rows), width[rows] / 2.5)
+        better = narrow[2] < 0.4 * scatter[rows]
+        found[:, rows[better]] = narrow[:, better]
+
+    sparse = np.zeros(len(power), bool)
+    if len(rows := np.flatnonzero(np.isnan(power))):
+        conductance = np.nan_to_num(1 / isc.resistance_ohm[rows])
+        diode_isc = np.where(stepped[rows], np.nan, isc.value[rows])
+        volts[rows], power[rows], sparse[rows] = _between_points(
+            sweeps.take(rows), shape.take(rows), diode_isc, conductance
+        )
+    vmp, pmax = volts * shape.best_v, power * shape.best_v * shape.best_a
+    ends = np.maximum(sweeps.v[:, 0] * sweeps.i[:, 0], sweeps.v[:, -1] * sweeps.i[:, -1])
+    passed = ends < np.fmin(power, 1) * shape.best_v * shape.best_a * (0.999 - 3 * noise)
+    return Peak(vmp, pmax, scatter, passed, sparse)
+
+
+def _quartic(sweeps: Sweeps, shape: Outline, width: Floats) -> Floats:
+    """Vmp and Pmax as shares of the best point's, and the scatter, within u = ±width."""
+    along = sweeps.v * (shape.best_a / shape.best_v)[:, None]
+    along -= sweeps.i
+    edge = (width * shape.best_a)[:, None]
+    v, i, counts = sweeps.window(sweeps.first(along > -edge), sweeps.first(along > edge))
+    v, i = v / shape.best_v, i / shape.best_a
+    x = (v - i) / width
+    square = x * x
+    fit = regress(v * i - 1, [x, square, square * x, square * square], counts)
+    c0, c1, c2, c3, c4 = fit.coefficients
+    top = np.zeros(len(width))
+    for _ in range(5):
+        bend = 2 * c2 + top * (6 * c3 + 12 * c4 * top)
+        step = (c1 + top * (2 * c2 + top * (3 * c3 + 4 * c4 * top))) / -np.abs(bend)
+        top -= np.clip(step, -0.3, 0.3)
+    power = 1 + c0 + top * (c1 + top * (c2 + top * (c3 + top * c4)))
+    # The points must hold the top from both sides, and the fit must not swing between them.
+    held = (x[0] < top - 0.1) & (x[-1] > top + 0.1) & (bend < 0) & (np.abs(step) < 0.01)
+    held &= (fit.leverage[0] < 1.5) & (fit.leverage[1] < 30)
+    power = np.where(held, power, np.nan)
+    return np.array([_voltage(top * width, power), power, np.where(held, fit.scatter, np.nan)])
+
+
+def _voltage(along: Floats, power: Floats) -> Floats:
+    """Solves v − i = along, v·i = power."""
+    volts: Floats = (along + np.sqrt(along**2 + 4 * power)) / 2
+    return volts
+
+
+def _between_points(
+    sweeps: Sweeps, shape: Outline, isc: Floats, conductance: Floats
+) -> tuple[Floats, Floats, Bools]:
+    """Vmp and Pmax as shares of the best point's, from its neighbours; and if those are far."""
+    left = sweeps.above(0.99 * shape.best_v) - 1
+    right = sweeps.above(1.01 * shape.best_v)
+    further = sweeps.above(1.01 * sweeps.at(right)[0])
+    v, i = sweeps.at(np.array([left, shape.best, right, further]))
+    v, i = v / shape.best_v, i / shape.best_a
+
+    u, p = (v - i)[:3], (v * i)[:3]
+    rise, fall = (p[1] - p[0]) / -u[0], (p[2] - p[1]) / u[2]
+    bend = (fall - rise) / (u[2] - u[0])
+    top = (u[0] - rise / bend) / 2
+    power = np.where(np.maximum(-u[0], u[2]) < 0.3, 1 - bend * top**2, np.nan)
+
+    shunt = conductance * shape.best_v / shape.best_a
+    knee_v, knee_p = _diode_knee(v, i, isc / shape.best_a, shunt, shape.noise_a / shape.best_a)
+    gap = v[2] - v[0]
+    knee = (knee_p > 0.999) & (knee_p < 1 + gap / 3) & (gap < 0.7) & (u[2] - u[0] > 0.08)
+    return np.where(knee, knee_v, _voltage(top, power)), np.where(knee, knee_p, power), gap > 0.2
+
+
+def _diode_knee(
+    v: Floats, i: Floats, isc: Floats, shunt: Floats, noise: Floats
+) -> tuple[Floats, Floats]:
+    """The top of V = c0 + c1·I + c2·ln(diode current), laid through three of the four points."""
+    diode = isc - shunt * v - i
+    clear = diode[0] > np.maximum(10 * noise, 0.002)
+    v3, i3, diode3 = (np.where(clear, each[:3], each[1:]) for each in (v, i, diode))
+    fit = regress(v3, [i3, np.log(diode3)], np.ones(v3.shape, bool))
+    c0, c1, c2 = fit.coefficients
+    grid = np.linspace(np.log(0.005), np.log(0.6), 120)[:, None]
+    lossless = isc - np.exp(grid)
+    volts = (c0 + c1 * lossless + c2 * grid) / (1 + c1 * shunt)
+    power = volts * (lossless - shunt * volts)
+    best = power.argmax(axis=0), np.arange(len(isc))
+    inside = (c2 > 0) & (volts[best] > v[0]) & (volts[best] < v[2])
+    return volts[best], np.where(inside & (best[0] % 119 > 0), power[best], np.nan)

@@ -1,0 +1,127 @@
+"""The outline of each sweep, and the faults that show in it: noise, steps, clipping, darkness."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from pvaging.analysis.iv.sweeps import Bools, Ints, Sweeps
+from pvaging.results_schema.records import Floats
+
+NOISY = 0.005
+_STEP = 0.015
+_NOISE_POINTS = 26
+_COARSE_POINTS = 28
+
+
+@dataclass(frozen=True)
+class Outline:
+    """Raw points that locate the parts of each sweep."""
+
+    start: Ints
+    """The last point at or below 0 V, or else the first."""
+    best: Ints
+    """The point of most power."""
+    best_v: Floats
+    best_a: Floats
+    end: Ints
+    """The first point after the best whose current has died away, or else the count."""
+    end_v: Floats
+    plateau_a: Floats
+    """The current at 80 % of the way to the end: near Isc, or a stepped curve's last level."""
+    noise_a: Floats
+    """The standard deviation of the current on the flat part."""
+
+    def take(self, rows: Ints | Bools) -> "Outline":
+        return Outline(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+
+def outline(sweeps: Sweeps) -> Outline:
+    best = (sweeps.v * sweeps.i).argmax(axis=1)
+    best_v, best_a = sweeps.at(best)
+    start = np.maximum(sweeps.first(sweeps.v > 0) - 1, 0)
+    died = (sweeps.i < 0.002 * best_a[:, None]) & (sweeps.v > best_v[:, None])
+    end = sweeps.first(died)
+    noise = _noise(sweeps, start, sweeps.above(0.8 * best_v))
+    end_v, _ = sweeps.at(end)
+    plateau = np.maximum(sweeps.at(sweeps.above(0.8 * end_v) - 1)[1], 0.01 * best_a)
+    return Outline(start, best, best_v, best_a, end, end_v, plateau, noise)
+
+
+def _noise(sweeps: Sweeps, start: Ints, stop: Ints) -> Floats:
+    """From each point's distance to the line through its neighbours (Gasser et al. 1986)."""
+    v, i, counts = sweeps.window(start, np.clip(stop, start + 3, start + _NOISE_POINTS))
+    share = (v[1:-1] - v[:-2] + 1e-300) / (v[2:] - v[:-2] + 2e-300)
+    off = np.abs(i[1:-1] - i[:-2] - share * (i[2:] - i[:-2])) * counts[2:]
+    used = counts[2:].sum(axis=0)
+    # Left alone, the corners of a step would pass for noise.
+    for _ in range(2):
+        np.minimum(off, 3 * off.sum(axis=0) / used, out=off)
+    return np.where(used >= 4, off.sum(axis=0) / used, 0.0)
+
+
+def is_dark(sweeps: Sweeps, shape: Outline) -> Bools:
+    """No power, or no more than noise or an instrument's offset would give."""
+    largest = np.maximum(np.abs(sweeps.i[:, 0]), np.abs(sweeps.i[:, -1]))
+    _, halfway = sweeps.at((shape.start + shape.best) // 2)
+    lit: Bools = (
+        (shape.best_v > 0.04 * sweeps.v[:, -1])
+        & (shape.best_a > 0.004 * largest)
+        & (halfway > np.maximum(5 * shape.noise_a, 0.3 * shape.best_a))
+        & (shape.best_v > 0)
+        & (sweeps.at(shape.start)[1] > 0)
+    )
+    return ~lit
+
+
+def steps_and_climbs(sweeps: Sweeps, shape: Outline) -> tuple[Bools, Bools]:
+    """Whether a sweep sags below its own chords, as no single diode does, and whether it climbs."""
+    stride = np.maximum((shape.end - 1 - shape.start) / (_COARSE_POINTS - 1), 1)
+    index = shape.start + (np.arange(_COARSE_POINTS)[:, None] * stride + 0.5).astype(np.intp)
+    v, i = sweeps.at(np.minimum(index, shape.end - 1))
+    top = i.max(axis=0)
+    v, i = (v / shape.end_v).astype(np.float32), (i / top).astype(np.float32)
+    sag = np.zeros(len(top), np.float32)
+    for lag in (1, 2, 4, 8):
+        dv, di = v[lag:] - v[:-lag], i[lag:] - i[:-lag]
+        chord = np.sqrt((dv[lag:] + dv[:-lag]) ** 2 + (di[lag:] + di[:-lag]) ** 2) + 1e-9
+        sag = np.maximum(sag, ((dv[:-lag] * di[lag:] - di[:-lag] * dv[lag:]) / chord).max(axis=0))
+    noise = shape.noise_a / top
+    lowest, climb = i[0].copy(), np.zeros_like(sag)
+    for volts, amps in zip(v[1:], i[1:], strict=True):
+        climb = np.maximum(climb, (amps - lowest) * (volts < 0.8))
+        np.minimum(lowest, amps, out=lowest)
+    climbs = climb > _STEP + 7 * noise
+    return (sag > np.maximum(_STEP, 6 * noise)) & ~climbs, climbs
+
+
+def clipped_until(sweeps: Sweeps, shape: Outline) -> Ints:
+    """The number of leading points at a current limit: a level run that ends in a corner.
+
+    A diode leaves its plateau gradually: within 6 % of Voc its shortfall grows about eightfold.
+    """
+    _, head = sweeps.at(shape.start + np.arange(5)[:, None])
+    level = head.mean(axis=0)
+    play = np.maximum(1e-4 * level, 4 * shape.noise_a)
+    run = sweeps.below(level - play)
+    corner_v, _ = sweeps.at(run - 1)
+    _, beyond = sweeps.at(sweeps.above(corner_v + 0.06 * shape.end_v) - 1)
+    drop = level - beyond
+    clipped = (run >= shape.start + 5) & (np.ptp(head, axis=0) < 1.5 * play) & (drop > 20 * play)
+    if len(rows := np.flatnonzero(clipped)):
+        clipped[rows] = drop[rows] > 12 * _resolution(sweeps.i[rows])
+    return np.where(clipped, run, 0)
+
+
+def _resolution(i: Floats) -> Floats:
+    """The step of readings that were rounded, which are level for that reason alone; else 0."""
+    steps = np.abs(np.diff(i))
+    least = np.where(steps > 0, steps, np.inf).min(axis=1)
+    multiples = steps / least[:, None]
+    return np.where((np.abs(multiples - np.round(multiples)) < 0.05).all(axis=1), least, 0.0)
+
+
+def ends_at_a_limit(sweeps: Sweeps, shape: Outline) -> Bools:
+    """Whether a source meter's compliance holds the current beyond open circuit."""
+    v, i = sweeps.at(sweeps.count - np.arange(1, 4)[:, None])
+    level: Bools = (np.ptp(i, axis=0) < -2e-3 * i[0]) & (v[0] - v[2] > 0.002 * v[0])
+    return level & (i[0] < -0.05 * shape.best_a)

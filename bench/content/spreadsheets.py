@@ -1,0 +1,100 @@
+"""Tables as CSV files and Excel workbooks, in which a user's text is never run as a formula."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.folder import replacing
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_NUMBER = re.compile(r"[+-]?\d+(\.\d*)?")
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_IN_A_TITLE = re.compile(r"[\[\]:*?/\\']")
+_SHEET_ROWS = 1_048_575  # Excel's limit, less the header
+_CELL_CHARACTERS = 32_767
+
+
+def write_table(frame: pd.DataFrame, path: Path, sheet: str = "results") -> None:
+    """A workbook if the name ends in ``.xlsx``, and otherwise CSV."""
+    if path.suffix.lower() == ".xlsx":
+        write_xlsx({sheet: frame}, path)
+    else:
+        write_csv(frame, path)
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """UTF-8 with the mark that Excel needs. A text that looks like a formula gets a leading '."""
+    safe = frame.rename(columns=_quoted)
+    for index in _text_columns(frame):
+        safe.isetitem(index, frame.iloc[:, index].map(lambda value: _quoted(_flat(value))))
+    with replacing(_prepared(path)) as partial:
+        safe.to_csv(partial, index=False, encoding="utf-8-sig", lineterminator="\r\n")
+
+
+def write_xlsx(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
+    """A sheet a table; one too long for Excel goes on in the next. Zoned times become UTC."""
+    import openpyxl
+
+    book = openpyxl.Workbook(write_only=True)
+    for name, frame in sheets.items():
+        for start in range(0, max(len(frame), 1), _SHEET_ROWS):
+            # openpyxl numbers a title that is taken, so leave room within Excel's 31 characters.
+            sheet = book.create_sheet(_NOT_IN_A_TITLE.sub("_", _legal(name))[:28] or "table")
+            sheet.freeze_panes = "A2"
+            sheet.append([_cell(sheet, str(column)) for column in frame.columns])
+            for row in frame.iloc[start : start + _SHEET_ROWS].itertuples(index=False, name=None):
+                sheet.append([_cell(sheet, value) for value in row])
+    with replacing(_prepared(path)) as partial:
+        book.save(partial)
+
+
+def _prepared(path: Path) -> Path:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; give the name of a file")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path
+
+
+def _text_columns(frame: pd.DataFrame) -> Iterator[int]:
+    return (index for index, dtype in enumerate(frame.dtypes) if dtype.kind in "OSU")
+
+
+def _flat(value: Any) -> Any:
+    """Lists and mappings as one text."""
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}: {item}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return "; ".join(map(str, value))
+    return str(value) if isinstance(value, Path) else value
+
+
+def _quoted(value: Any) -> Any:
+    risky = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
+    return f"'{value}" if risky else value
+
+
+def _legal(text: str) -> str:
+    return _NOT_IN_XML.sub(" ", text)[:_CELL_CHARACTERS]
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    value = _flat(value)
+    if isinstance(value, str):
+        from openpyxl.cell import WriteOnlyCell
+
+        cell = WriteOnlyCell(sheet, _legal(value))
+        cell.data_type = "s"  # openpyxl takes "=..." for a formula, and "#N/A" for an error
+        return cell
+    if pd.isna(value):
+        return None
+    if isinstance(value, datetime) and value.tzinfo:
+        return value.astimezone(UTC).replace(tzinfo=None)
+    return value
