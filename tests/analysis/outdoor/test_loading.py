@@ -1,0 +1,112 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from pvaging.analysis.outdoor import compare_modules, read_record
+from pvaging.analysis.tables import ReadOptions
+from pvaging.results_schema.errors import InputError
+from tests.analysis.outdoor import synthetic
+
+SKY = synthetic.weather(3, 5).round({"irradiance": 2, "air": 2, "module": 2})
+OLD, NEW = (synthetic.power(SKY, rated).round(3) for rated in (40, 50))
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(frame):
+        frame.to_csv(tmp_path / "log.csv", index=False)
+        return tmp_path / "log.csv"
+
+    return save
+
+
+def long_log(**columns):
+    parts = [
+        synthetic.log(SKY, {"Power [W]": watts, **{key: both[n] for key, both in columns.items()}})
+        for n, watts in enumerate((OLD, NEW))
+    ]
+    return pd.concat(parts).sort_values("Timestamp", kind="stable")
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"M1 power [W]": OLD, "M2 power [W]": NEW},
+        {"P_M1_kW": OLD / 1000, "P_M2_kW": NEW / 1000},
+        {"M1": OLD, "M2": NEW},
+        {"M1 power": -OLD, "M2 power": -NEW},
+        {"M1 voltage": 16.0, "M1 current": OLD / 16, "M2 voltage": 20.0, "M2 current": NEW / 20},
+    ],
+    ids=["power", "kilowatts", "bare names", "negative", "volts and amps"],
+)
+def test_wide_logs(saved, columns):
+    record = read_record(saved(synthetic.log(SKY, columns)))
+    assert len(record.modules) == 2
+    assert record.module("M1").power_w == pytest.approx(OLD)
+    assert record.module("M2").power_w == pytest.approx(NEW)
+    assert record.irradiance_w_m2 == pytest.approx(SKY["irradiance"].to_numpy())
+
+
+def test_each_module_gets_its_own_temperature(saved):
+    warm = SKY["module"].to_numpy()
+    columns = {"M1 power": OLD, "M2 power": NEW, "M2 module temp": warm + 2, "M1 module temp": warm}
+    record = read_record(saved(synthetic.log(SKY, columns)))
+    assert record.module("M1").temperature_c == pytest.approx(warm)
+    assert record.module("M2").temperature_c == pytest.approx(warm + 2)
+
+
+@pytest.mark.parametrize("scan_s", [0, 7])
+def test_a_long_log_in_any_order(saved, scan_s):
+    frame = long_log(Module=("M1", "M2")).sample(frac=1, random_state=0)
+    frame["Timestamp"] += pd.to_timedelta(scan_s * (frame["Module"] == "M2"), unit="s")
+    record = read_record(saved(frame))
+    assert record.module("M1").power_w == pytest.approx(OLD)
+    assert record.module("M2").power_w == pytest.approx(NEW)
+    assert record.air_temperature_c == pytest.approx(SKY["air"].to_numpy())
+
+
+@pytest.mark.parametrize("more", [{}, {"Module": ("X7", "K2")}])
+def test_a_long_log_may_name_roles_and_pairs(saved, more):
+    frame = long_log(Role=("aged", "reference"), Pair=("1", "1"), **more)
+    assert compare_modules(saved(frame)).total_pct == pytest.approx(20, abs=0.01)
+
+
+def test_dc_is_taken_before_ac_and_said_so(saved):
+    path = saved(synthetic.log(SKY, {"ac_power": OLD, "dc_power": NEW}))
+    record = read_record(path)
+    assert [module.power_w for module in record.modules.values()] == [pytest.approx(NEW)]
+    assert any("--column 'power=ac_power'" in warning for warning in record.warnings)
+    (module,) = read_record(path, ReadOptions(columns={"power": "ac_power"})).modules.values()
+    assert module.power_w == pytest.approx(OLD)
+
+
+@pytest.mark.parametrize("code", [-9999.0, 9999.0, 65535.0, 1e9, np.inf])
+def test_error_codes_are_removed_even_where_they_are_many(code):
+    watts = 40 * NEW
+    watts[::30] = code
+    record = synthetic.record(SKY, {"m": watts})
+    assert np.array_equal(np.isnan(record.module("m").power_w), watts == code)
+    assert "29 of power" in record.warnings[0]
+
+
+def test_a_repeated_row_is_counted(saved):
+    frame = synthetic.log(SKY, {"Power [W]": NEW})
+    record = read_record(saved(pd.concat([frame, frame[100:103]])))
+    assert len(record.time) == len(frame)
+    assert any("3 rows repeat" in warning for warning in record.warnings)
+
+
+def test_a_long_log_without_its_modules_names_is_refused(saved):
+    with pytest.raises(InputError, match="--column sample=HEADER"):
+        read_record(saved(long_log()))
+
+
+def test_a_log_without_power_is_refused(saved):
+    with pytest.raises(InputError, match="--column power=HEADER"):
+        read_record(saved(synthetic.log(SKY, {})))
+
+
+def test_a_runs_paused_readings_are_left_out():
+    run = synthetic.run(SKY, [synthetic.sample("M1", 50)], {"M1": NEW})
+    run.raw_readings.loc[100:149, "exposing"] = False
+    assert read_record(run).module("M1").power_w == pytest.approx(np.delete(NEW, range(100, 150)))
