@@ -1,5 +1,6 @@
 """Whether a module has degraded, and why."""
 
-from pvaging.analysis.diagnosis.operation import OperationDiagnosis, diagnose_operation
+import lazy_loader
 
-__all__ = ["OperationDiagnosis", "diagnose_operation"]
+# Lazy, so that the engine's daily call does not load the readers of users' files.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

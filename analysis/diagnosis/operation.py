@@ -29,7 +29,7 @@ _EXTRAPOLATION_PCT_PER_SUN = 5.0
 """Allowance for the parabola's own error beyond the brightest readings: 1 % per 200 W/m²."""
 _WIDEST_NORMAL_PCT = 2.0
 """With an interval wider than this either way, and than the tolerance, "normal" says nothing."""
-_MOST_GAIN_PCT = 20.0
+_PLAUSIBLE_PCT = (-20.0, 105.0)
 _ALARM_CONFIDENCE = 0.999
 """A rig asks thousands of times a year, so 95 % would raise false alarms."""
 
@@ -89,17 +89,38 @@ def diagnose_operation(
     NaN and nights. Readings that cannot decide give ``cannot_tell``, never an error.
     """
     check_tolerance(tolerance_pct)
+    fit = fit_power(*at_25_c(power_w, irradiance_w_m2, module_temperature_c, gamma_pct_k))
+    return judge_fit(fit, initial_w, tolerance_pct)
+
+
+def judge_fit(
+    fit: PowerFit | str, initial: PowerFit | float, tolerance_pct: float
+) -> OperationDiagnosis:
+    """Hold a fit against the initial power: a known one, or an earlier fit with its own error."""
+    initial_w = initial.power_w if isinstance(initial, PowerFit) else initial
     if not 0 < initial_w < math.inf:
         raise InputError(f"the initial power is {initial_w:g} W; it must be above 0 W")
-    fit = fit_power(*at_25_c(power_w, irradiance_w_m2, module_temperature_c, gamma_pct_k))
     if isinstance(fit, str):
         return OperationDiagnosis("cannot_tell", fit, initial_w=initial_w)
+    fits = [fit, initial] if isinstance(initial, PowerFit) else [fit]
     loss = 100 * (1 - fit.power_w / initial_w)
-    margin, alarm = (100 * fit.margin_w(level) / initial_w for level in (0.975, _ALARM_CONFIDENCE))
-    status, reason = _judge(loss, margin, alarm, tolerance_pct)
+    margin, alarm = (
+        100 * math.hypot(*(each.margin_w(level) for each in fits)) / initial_w
+        for level in (0.975, _ALARM_CONFIDENCE)
+    )
+    status = judge_loss(loss, tolerance_pct)
+    reason = describe_loss(loss, tolerance_pct)
+    sharp = margin <= max(tolerance_pct, _WIDEST_NORMAL_PCT) or loss + margin <= tolerance_pct
+    settled = {"normal": sharp, "abnormal": _exceeds(loss - alarm, tolerance_pct)}
+    if not settled.get(status, True):
+        status = "cannot_tell"
+        reason = (
+            f"a loss of {loss:.2f} ± {margin:.2f} % is too uncertain to hold against the tolerance "
+            f"of {tolerance_pct:g} %; more readings in bright, steady sun would settle it"
+        )
     return OperationDiagnosis(
         status,
-        f"{fit.power_w:.1f} W at STC against {initial_w:.1f} W at first: {reason}",
+        f"{fit.power_w:.5g} W at STC against {initial_w:.5g} W at first: {reason}",
         corrected_power_w=fit.power_w,
         initial_w=initial_w,
         loss_pct=loss,
@@ -109,39 +130,51 @@ def diagnose_operation(
     )
 
 
+def judge_loss(loss_pct: float, tolerance_pct: float) -> Status:
+    if not _PLAUSIBLE_PCT[0] <= loss_pct <= _PLAUSIBLE_PCT[1]:
+        return "cannot_tell"
+    return "abnormal" if _exceeds(loss_pct, tolerance_pct) else "normal"
+
+
 def check_tolerance(tolerance_pct: float) -> None:
     if not 0 <= tolerance_pct < 100:
         raise InputError(f"the tolerance is {tolerance_pct:g} %; give one from 0 to below 100 %")
 
 
+def check_gamma(gamma_pct_k: float) -> None:
+    if not -2 <= gamma_pct_k <= 0:
+        raise InputError(
+            f"the power's temperature coefficient is {gamma_pct_k:g} %/K; "
+            "give the datasheet's value, which is negative, such as -0.4"
+        )
+
+
 def describe_loss(loss_pct: float, tolerance_pct: float) -> str:
     """``"a loss of 3.10 %, beyond the tolerance of 1 %"``."""
+    if judge_loss(loss_pct, tolerance_pct) == "cannot_tell":
+        return "that is not plausible; check the initial power, and the units and signs"
     if loss_pct < 0:
         return f"a gain of {-loss_pct:.2f} %"
-    side = "beyond" if exceeds(loss_pct, tolerance_pct) else "within"
+    side = "beyond" if _exceeds(loss_pct, tolerance_pct) else "within"
     return f"a loss of {loss_pct:.2f} %, {side} the tolerance of {tolerance_pct:g} %"
 
 
-def exceeds(loss_pct: float, tolerance_pct: float) -> bool:
+def _exceeds(loss_pct: float, tolerance_pct: float) -> bool:
     """A loss of just the tolerance is within it, however the floats round."""
     return loss_pct > tolerance_pct + 1e-9
 
 
 def at_25_c(
-    values: ArrayLike, irradiance_w_m2: ArrayLike, temperature_c: ArrayLike, coefficient: float
+    power_w: ArrayLike, irradiance_w_m2: ArrayLike, temperature_c: ArrayLike, gamma_pct_k: float
 ) -> tuple[Floats, Floats]:
     """The usable daylight readings: power / (1 + γ·(T − 25)), γ in %/K, and its irradiance."""
-    if not -2 <= coefficient <= 0:
-        raise InputError(
-            f"the power's temperature coefficient is {coefficient:g} %/K; "
-            "give the datasheet's value, which is negative, such as -0.4"
-        )
+    check_gamma(gamma_pct_k)
     power, light, heat = (
-        np.asarray(each, dtype=float).ravel() for each in (values, irradiance_w_m2, temperature_c)
+        np.asarray(each, dtype=float).ravel() for each in (power_w, irradiance_w_m2, temperature_c)
     )
     if not len(power) == len(light) == len(heat):
         raise InputError("power, irradiance and temperature differ in length; give one of each")
-    factor = 1 + coefficient / 100 * (np.clip(heat, *_POSSIBLE_C) - 25)
+    factor = 1 + gamma_pct_k / 100 * (np.clip(heat, *_POSSIBLE_C) - 25)
     usable = np.isfinite(power) & _within(light, _LIT_W_M2) & _within(heat, _POSSIBLE_C)
     usable &= factor > 0
     return power[usable] / factor[usable], light[usable]
@@ -172,20 +205,6 @@ def fit_power(power_w: Floats, irradiance_w_m2: Floats) -> PowerFit | str:
         peak_w_m2=_extent(irradiance_w_m2[kept])[1],
         used=len(power),
         rejected=len(power_w) - len(power),
-    )
-
-
-def _judge(loss: float, margin: float, alarm: float, tolerance: float) -> tuple[Status, str]:
-    if not -_MOST_GAIN_PCT <= loss <= 105:
-        return "cannot_tell", "that is not plausible; check the initial power, units and signs"
-    if exceeds(loss - alarm, tolerance):
-        return "abnormal", describe_loss(loss, tolerance)
-    sharp = margin <= max(tolerance, _WIDEST_NORMAL_PCT) or loss + margin <= tolerance
-    if sharp and not exceeds(loss, tolerance):
-        return "normal", describe_loss(loss, tolerance)
-    return "cannot_tell", (
-        f"a loss of {loss:.2f} ± {margin:.2f} % is too uncertain to hold against the tolerance "
-        f"of {tolerance:g} %; more readings in bright, steady sun would settle it"
     )
 
 

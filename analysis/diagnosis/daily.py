@@ -1,0 +1,151 @@
+"""Diagnosis of one module day by day, from its operating record."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from pvaging.analysis.diagnosis.causes import Finding, find_causes
+from pvaging.analysis.diagnosis.losses import LossShares, Measured, split_loss
+from pvaging.analysis.diagnosis.operation import (
+    OperationDiagnosis,
+    PowerFit,
+    at_25_c,
+    fit_power,
+    judge_fit,
+)
+from pvaging.analysis.diagnosis.result import Operation, SampleDiagnosis, StageDiagnosis
+from pvaging.analysis.diagnosis.signatures import typical
+from pvaging.analysis.diagnosis.stress import Stress
+from pvaging.analysis.outdoor.record import OperatingRecord
+
+Day = np.datetime64
+
+WINDOWS_D = (7, 14, 28, 56)
+"""A verdict pools a week, or more of a dull season until the readings suffice."""
+_SUDDEN_PCT = 5.0
+"""A last day that is so much worse than its week is a new fault, which pooling would hide."""
+
+
+@dataclass(frozen=True)
+class Outdoors:
+    """One module's record, and what it is held against."""
+
+    record: OperatingRecord
+    id: str
+    gamma_pct_k: float
+    tolerance_pct: float
+    initial: Measured | None
+    """None: the record's own first days."""
+    signatures: Mapping[Day, Measured] = field(default_factory=dict)
+    told: Stress = field(default_factory=Stress)
+    recorded: Callable[[Day], Stress] | None = None
+    """The stress in the record up to the end of a day."""
+
+    def operation(self, first: Day, last: Day) -> Operation:
+        record, module = self.record, self.record.modules[self.id]
+        rows = slice(*np.searchsorted(record.day, [first, last + 1]))
+        power, light, heat = (
+            np.full(rows.stop - rows.start, np.nan) if each is None else each[rows]
+            for each in (module.power_w, record.irradiance_w_m2, module.temperature_c)
+        )
+        corrected, light = at_25_c(power, light, heat, self.gamma_pct_k)
+        return Operation(corrected, light, fit_power(corrected, light))
+
+
+def diagnose_days(module: Outdoors) -> SampleDiagnosis:
+    """The verdict on the last days, with each day's own as a stage."""
+    record = module.record
+    days = np.unique(record.day[np.isfinite(record.modules[module.id].power_w)])
+    if not len(days):
+        return SampleDiagnosis(module.id, "cannot_tell", "there is no reading of its power")
+    initial: PowerFit | float
+    if module.initial:
+        initial = module.initial.pmax_w
+    else:
+        end, found = _first_fit(module, days[0])
+        if isinstance(found, str):
+            return SampleDiagnosis(module.id, "cannot_tell", f"no initial power: {found}")
+        if not len(days := days[days > end]):
+            reason = "no reading follows the days that gave the initial power; give --initial"
+            return SampleDiagnosis(module.id, "cannot_tell", reason)
+        initial = found
+
+    def judge(first: Day, last: Day) -> OperationDiagnosis:
+        return judge_fit(module.operation(first, last).fit, initial, module.tolerance_pct)
+
+    daily = {day: judge(day, day) for day in days}
+    first, last, verdict = _latest(daily, judge)
+    findings, shares, stress = _explain(module, verdict, first, last)
+    reason = f"{first if first == last else f'{first} to {last}'}: {verdict.reason}"
+    if verdict.status == "abnormal" and not findings:
+        reason += "; a cause needs Isc and Voc or FF, from before and after the loss"
+    return SampleDiagnosis(
+        module.id,
+        verdict.status,
+        reason,
+        [each.cause for each in findings],
+        findings,
+        verdict.initial_w,
+        verdict.corrected_power_w,
+        verdict.loss_pct,
+        verdict.interval_pct,
+        shares,
+        list(stress.evidence.values()),
+        list(_as_stages(module, daily)),
+        module.operation(first, last),
+    )
+
+
+def _first_fit(module: Outdoors, start: Day) -> tuple[Day, PowerFit | str]:
+    for length in WINDOWS_D:
+        end = start + length - 1
+        if isinstance(fit := module.operation(start, end).fit, PowerFit):
+            return end, fit if fit.power_w > 0 else "the module gave none in its first days"
+    return end, fit
+
+
+def _latest(
+    daily: Mapping[Day, OperationDiagnosis], judge: Callable[[Day, Day], OperationDiagnosis]
+) -> tuple[Day, Day, OperationDiagnosis]:
+    start, last = min(daily), max(daily)
+    for length in WINDOWS_D:
+        first = max(start, last - length + 1)
+        if (pooled := judge(first, last)).status != "cannot_tell" or first == start:
+            break
+    decided = [day for day, each in daily.items() if day >= first and each.status != "cannot_tell"]
+    if decided and (newest := daily[decided[-1]]).status == "abnormal":
+        sudden = (newest.loss_pct or 0) - (pooled.loss_pct or 0) > _SUDDEN_PCT
+        if sudden or pooled.status == "cannot_tell":
+            return decided[-1], decided[-1], newest
+    return first, last, pooled
+
+
+def _as_stages(
+    module: Outdoors, daily: Mapping[Day, OperationDiagnosis]
+) -> Iterator[StageDiagnosis]:
+    for day, verdict in daily.items():
+        findings, shares, _ = _explain(module, verdict, day, day)
+        stage = StageDiagnosis(
+            str(day), verdict.status, verdict.corrected_power_w, verdict.loss_pct
+        )
+        yield replace(stage, causes=[each.cause for each in findings], shares=shares)
+
+
+def _explain(
+    module: Outdoors, verdict: OperationDiagnosis, first: Day, last: Day
+) -> tuple[list[Finding], LossShares | None, Stress]:
+    """The causes, from whichever baseline shows at least half of the loss in IV parameters."""
+    seen = module.recorded(last) | module.told if module.recorded else module.told
+    sweeps = [each for day, each in module.signatures.items() if first <= day <= last]
+    if verdict.status != "abnormal" or not sweeps:
+        return [], None, seen
+    now = typical(sweeps)
+    # The rig's own first sweeps compare best. A loss from before them is not of the stress seen.
+    for before, stress in (
+        (next(iter(module.signatures.values())), seen),
+        (module.initial, module.told),
+    ):
+        if before and 100 * (1 - now.pmax_w / before.pmax_w) >= (verdict.loss_pct or 0) / 2:
+            return find_causes(before, now, stress), split_loss(before, now).shares(), stress
+    return [], None, seen

@@ -1,0 +1,63 @@
+"""``pvaging diagnose``: whether a module has degraded, and why."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pvaging.bench.cli.output import JsonFlag, PlotFlag, show
+from pvaging.bench.cli.reading import ReadOptions, reads_tables
+
+app = typer.Typer()
+
+
+@app.command(epilog='Example: pvaging diagnose flash.csv --stress "damp heat"')
+@reads_tables
+def diagnose(
+    file: Annotated[
+        Path, typer.Argument(help="A run, an outdoor log, or a table of before and after values.")
+    ],
+    tolerance: Annotated[
+        str | None,
+        typer.Option(help="The loss that is still normal, in %: 1, or an outdoor run's own."),
+    ] = None,
+    stress: Annotated[
+        str, typer.Option(help='Stress that the file does not show: "damp heat", "UV", "TC".')
+    ] = "",
+    initial: Annotated[
+        str | None, typer.Option(help='For operating data, the initial power: "250 W".')
+    ] = None,
+    gamma: Annotated[
+        str | None,
+        typer.Option(help="For operating data, the power's temperature coefficient in %/K: -0.4."),
+    ] = None,
+    as_json: JsonFlag = False,
+    plot: PlotFlag = None,
+    options: ReadOptions | None = None,
+) -> None:
+    """Say whether each module has degraded, why, and how to confirm it."""
+    from pvaging.analysis import diagnosis
+    from pvaging.bench.views.diagnosis import diagnosis_view
+
+    result = diagnosis.diagnose(
+        file,
+        tolerance_pct=_number("--tolerance", tolerance, "%"),
+        stress=stress,
+        initial_w=_number("--initial", initial, "W"),
+        gamma_pct_k=_number("--gamma", gamma, "%/K"),
+        options=options,
+    )
+    show(result, diagnosis_view, as_json, plot)
+
+
+def _number(flag: str, written: str | None, unit: str) -> float | None:
+    """A quantity with any fitting unit, or a plain number in the flag's own."""
+    from pvaging.results_schema.errors import InputError
+    from pvaging.results_schema.units import parse_quantity
+
+    if written is None:
+        return None
+    try:
+        return parse_quantity(f"{written} {unit}" if written[-1:].isdigit() else written, unit)
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
