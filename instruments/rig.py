@@ -58,6 +58,8 @@ class Rig:
     """Told when a sample takes or leaves a position. On hardware the operator has done that."""
     snapshot: Callable[[], Json] = dict
     """Whatever must outlive this process with the run. Hardware keeps its own state."""
+    before_commit: Callable[[], None] = lambda: None
+    """Called as a snapshot is about to be committed. A simulated disk or PC fails here."""
     release: Callable[[], None] = lambda: None
 
     def close(self) -> None:

@@ -1,0 +1,1 @@
+"""Drivers: one file a model, on what its family shares. ``catalogue`` finds them by name."""

@@ -1,0 +1,60 @@
+"""B&K Precision 8600-series electronic loads, as IV tracer or as a module's load."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+from pvaging.instruments.drivers.base import flag, number
+from pvaging.instruments.drivers.scpi import ScpiDriver
+from pvaging.instruments.drivers.sweeps import LoadDriver, SweepSettings
+from pvaging.instruments.roles import OperatingPoint, Rating
+
+
+class BK8600Settings(SweepSettings):
+    models: ClassVar[Mapping[str, Rating]] = {
+        "8600": Rating(120, 30, 150),
+        "8601": Rating(120, 60, 250),
+        "8602": Rating(500, 15, 200),
+        "8610": Rating(120, 120, 750),
+        "8612": Rating(500, 30, 750),
+        "8614": Rating(120, 240, 1500),
+        "8616": Rating(500, 60, 1200),
+        "8620": Rating(120, 480, 3000),
+        "8622": Rating(500, 100, 2500),
+    }
+
+
+class BK8600(ScpiDriver, LoadDriver):
+    title = "B&K Precision 8600 series"
+    Settings = BK8600Settings
+    identity_pattern = r"B&?K.*,\s*86\d\d"
+
+    def set_up(self) -> None:
+        self.command("SYST:REM")
+        self.program("FUNC", "VOLT", watch=True)
+        self.program("REM:SENS", self.settings.four_wire)
+
+    def protect(self, voltage_v: float, current_a: float, watchdog_s: float) -> bool:
+        """It trips on current. Its voltage limit is fixed, and it has no watchdog."""
+        self.require_rated(voltage_v, current_a)
+        self.command(f"CURR:RANG {current_a:.6g}")
+        self.program("CURR:PROT", current_a)
+        self.program("CURR:PROT:STAT", True)
+        return False
+
+    def set_voltage(self, voltage_v: float) -> None:
+        self.adjust("VOLT", voltage_v)
+
+    def is_on(self) -> bool:
+        return self.link.ask("INP?", flag)
+
+    def on(self) -> None:
+        self.program("FUNC", "VOLT")
+        self.program("INP", True, watch=True)
+
+    def off(self) -> None:
+        self.unwatch("INP")
+        self.program("INP", False)
+
+    def read_point(self) -> OperatingPoint:
+        ask = self.link.ask
+        return OperatingPoint(ask("MEAS:VOLT?", number), ask("MEAS:CURR?", number))

@@ -1,0 +1,138 @@
+"""Espec chambers with a P300, SCP-220 or PR-3J controller.
+
+The commands are those of Espec North America's ChamberConnectLibrary.
+"""
+
+import math
+from collections.abc import Callable, Collection
+from typing import TypeVar
+
+from pydantic import Field
+
+from pvaging.instruments.drivers.base import number, printable
+from pvaging.instruments.drivers.chambers import ChamberDriver, ChamberSettings
+from pvaging.instruments.drivers.relays import Relays
+from pvaging.instruments.link import Wire
+from pvaging.instruments.roles import Climate
+
+Reply = TypeVar("Reply")
+SETTING_PAUSE_S = 0.5
+_MENDS = {
+    "PROTECT ON": "unlock remote setting on its panel",
+    "CONT NOT READY-1": "it has no humidity option, so set humidity_control = false",
+    "CONT NOT READY-5": "enable this relay on its panel",
+    "DATA OUT OF RANGE": "check the range and the alarm limits on its panel",
+}
+
+
+class EspecSettings(ChamberSettings):
+    bus_address: int | None = Field(default=None, ge=1, le=16, strict=True)
+    """On RS-485 alone."""
+
+
+class EspecP300(ChamberDriver, Relays):
+    title = "Espec P300, SCP-220 or PR-3J"
+    roles = ("chamber", "switch")
+    Settings = EspecSettings
+    settings: EspecSettings
+    wire = Wire("\r\n", "\r\n", pause_s=0.2)
+    identity_pattern = r"^(?!OK:|NA:)[A-Z][\w-]+ +\S*\d+\.\d+"
+    outputs = range(1, 13)
+    outputs_in_words = "relays 1 to 12"
+    _told: tuple[float, float | None] | None = None
+
+    @property
+    def identity_query(self) -> str:  # type: ignore[override]
+        return self._addressed("ROM?")
+
+    def limit_temperature(self, low_c: float, high_c: float) -> bool:
+        low_c, high_c = round(low_c, 1), round(high_c, 1)
+        # The controller refuses limits that leave out its setpoint, so all three go together.
+        setpoint_c = min(max(self._query("TEMP?", _loop)[0] or 0.0, low_c), high_c)
+        self._set(f"TEMP, S{setpoint_c:.1f} H{high_c:.1f} L{low_c:.1f}")
+        self.confirm("the temperature limits", self._query("TEMP?", _loop)[1:], (high_c, low_c))
+        return True
+
+    def set_climate(self, temperature_c: float, humidity_pct: float | None) -> None:
+        self.require_climate(temperature_c, humidity_pct)
+        temperature_c = round(temperature_c, 1) + 0.0
+        humidity = None if humidity_pct is None else float(round(humidity_pct))
+        self._set(f"TEMP, S{temperature_c:.1f}")
+        self.confirm("the temperature", self._query("TEMP?", _loop)[0], temperature_c)
+        if self._humidity_setpoint() != humidity:
+            self._set("HUMI, SOFF" if humidity is None else f"HUMI, S{humidity:.0f}")
+            self.confirm("the humidity", self._humidity_setpoint(), humidity)
+        if self._query("MODE?", _mode) != "CONSTANT":
+            self._set("MODE,CONSTANT")
+            self.confirm("the mode", self._query("MODE?", _mode), "CONSTANT")
+        self._told = temperature_c, humidity
+
+    def read_climate(self) -> Climate:
+        temperature_c, humidity_pct, alarms = self._query("MON?", _overview)
+        codes = self._query("ALARM?", _counted) if alarms else ()
+        return Climate(temperature_c, humidity_pct, tuple(f"alarm {code}" for code in codes))
+
+    def forgot_settings(self) -> bool:
+        return self._told is not None and (
+            self._query("MODE?", _mode) != "CONSTANT"
+            or (self._query("TEMP?", _loop)[0], self._humidity_setpoint()) != self._told
+        )
+
+    def write_outputs(self, numbers: Collection[int], on: bool) -> None:
+        self._set(f"RELAY,{'ON' if on else 'OFF'},{','.join(map(str, numbers))}")
+
+    def read_outputs(self, numbers: Collection[int]) -> set[int]:
+        return set(self._query("RELAY?", _counted)).intersection(numbers)
+
+    def _humidity_setpoint(self) -> float | None:
+        return self._query("HUMI?", _loop)[0] if self.settings.humidity_control else None
+
+    def _set(self, command: str) -> None:
+        self._query(command, _acknowledged, SETTING_PAUSE_S)
+
+    def _query(
+        self, command: str, parse: Callable[[str], Reply], pause_s: float | None = None
+    ) -> Reply:
+        def unless_refused(reply: str) -> Reply:
+            if reply.startswith("NA:"):
+                reason = printable(reply[3:])
+                mend = _MENDS.get(reason, "see the controller's manual")
+                raise self.error(f"refused '{command}': {reason}; {mend}")
+            return parse(reply)
+
+        return self.link.ask(self._addressed(command), unless_refused, pause_s=pause_s)
+
+    def _addressed(self, command: str) -> str:
+        address = self.settings.bus_address
+        return f"{address},{command}" if address else command
+
+
+def _acknowledged(reply: str) -> None:
+    if not reply.startswith("OK:"):
+        raise ValueError(f"{reply!r:.60} is no acknowledgement")
+
+
+def _loop(reply: str) -> tuple[float | None, float, float]:
+    """The setpoint, None where the loop is off, and the high and low limits."""
+    _, setpoint, high, low = reply.split(",")
+    return None if setpoint.strip().isalpha() else number(setpoint), number(high), number(low)
+
+
+def _mode(reply: str) -> str:
+    if not reply.replace(" ", "").isalpha():
+        raise ValueError(f"{reply!r:.60} is no mode")
+    return printable(reply)
+
+
+def _overview(reply: str) -> tuple[float, float, int]:
+    temperature, *humidity, mode, alarms = reply.split(",")
+    _mode(mode)
+    (moisture,) = humidity or [""]
+    return number(temperature), number(moisture) if moisture.strip() else math.nan, int(alarms)
+
+
+def _counted(reply: str) -> list[int]:
+    count, *items = map(int, reply.split(","))
+    if count != len(items):
+        raise ValueError(f"{reply!r:.60} miscounts its items")
+    return items

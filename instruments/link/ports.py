@@ -1,0 +1,144 @@
+"""One open connection to an instrument. It knows bytes, and fails with ``OSError`` alone."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+from pvaging.instruments.clock import RealClock
+
+Parity = Literal["none", "even", "odd"]
+_QUIET_S = 0.05
+"""A line that has been silent this long holds no more of an old reply."""
+
+
+@dataclass(frozen=True)
+class Wire:
+    """How an instrument frames and paces its messages. Text is latin-1: one byte a character."""
+
+    write_termination: str = "\n"
+    read_termination: str = "\n"
+    timeout_s: float = 2.0
+    pause_s: float = 0.0
+    """The rest that it needs after a reply."""
+    baud_rate: int = 9600
+    data_bits: int = 8
+    parity: Parity = "none"
+    stop_bits: int = 1
+
+
+class Port(Protocol):
+    timeout_s: float
+
+    def write(self, *messages: bytes) -> None: ...
+
+    def read(self, count: int) -> bytes:
+        """Exactly so many bytes."""
+
+    def read_until(self, terminator: bytes) -> bytes:
+        """The bytes before the terminator, which is consumed."""
+
+    def drain(self) -> None:
+        """Discard what has arrived unasked."""
+
+    def close(self) -> None: ...
+
+
+class VisaPort:
+    """A VISA resource through pyvisa-py.
+
+    It never calls ``clear`` or ``flush``, which do not return once a socket's peer has gone, and
+    never closes the resource manager, which all resources share.
+    """
+
+    def __init__(self, address: str, wire: Wire) -> None:
+        import pyvisa
+
+        self.timeout_s = wire.timeout_s
+        self._socket = address.upper().endswith("SOCKET")
+        self._pending = b""
+        with _as_os_error():
+            self._resource: Any = pyvisa.ResourceManager("@py").open_resource(
+                address, open_timeout=round(wire.timeout_s * 1000)
+            )
+        try:
+            with _as_os_error():
+                self._configure(address, wire)
+        except OSError:
+            self.close()
+            raise
+
+    def _configure(self, address: str, wire: Wire) -> None:
+        from pyvisa import constants
+
+        resource = self._resource
+        resource.timeout = wire.timeout_s * 1000
+        if self._socket:
+            resource.set_visa_attribute(constants.VI_ATTR_TCPIP_KEEPALIVE, True)
+        elif address.upper().startswith("ASRL"):
+            resource.baud_rate = wire.baud_rate
+            resource.data_bits = wire.data_bits
+            resource.parity = constants.Parity[wire.parity]
+            resource.stop_bits = constants.StopBits(wire.stop_bits * 10)
+            # Otherwise a 0x0A inside a binary frame would end the read.
+            resource.end_input = constants.SerialTermination.none
+
+    def write(self, *messages: bytes) -> None:
+        # On a socket a second small packet would wait for the first one's delayed acknowledgement.
+        with _as_os_error():
+            for message in [b"".join(messages)] if self._socket else messages:
+                self._resource.write_raw(message)
+
+    def read(self, count: int) -> bytes:
+        deadline = RealClock().monotonic() + self.timeout_s
+        while len(self._pending) < count:
+            self._receive(count - len(self._pending), None, deadline)
+        data, self._pending = self._pending[:count], self._pending[count:]
+        return data
+
+    def read_until(self, terminator: bytes) -> bytes:
+        deadline = RealClock().monotonic() + self.timeout_s
+        while terminator not in self._pending:
+            self._receive(512, terminator[-1], deadline)
+        line, _, self._pending = self._pending.partition(terminator)
+        return line
+
+    def _receive(self, most: int, last_byte: int | None, deadline: float) -> None:
+        """Small reads under one deadline: pyvisa-py's own timeout waits for a stream to pause."""
+        from pyvisa import constants
+
+        left_s = deadline - RealClock().monotonic()
+        if left_s <= 0:
+            raise TimeoutError("the reply did not end in time")
+        resource = self._resource
+        with _as_os_error(), resource.ignore_warning(constants.VI_SUCCESS_MAX_CNT):
+            resource.timeout = max(left_s * 1000, 1)
+            resource.set_visa_attribute(constants.VI_ATTR_TERMCHAR_EN, last_byte is not None)
+            if last_byte is not None:
+                resource.set_visa_attribute(constants.VI_ATTR_TERMCHAR, last_byte)
+            self._pending += resource.visalib.read(resource.session, most)[0]
+
+    def drain(self) -> None:
+        give_up = RealClock().monotonic() + self.timeout_s
+        with suppress(TimeoutError):
+            while (now := RealClock().monotonic()) < give_up:
+                self._receive(512, None, now + _QUIET_S)
+        self._pending = b""
+
+    def close(self) -> None:
+        with suppress(OSError), _as_os_error():
+            self._resource.close()
+
+
+@contextmanager
+def _as_os_error() -> Iterator[None]:
+    from pyvisa.constants import StatusCode
+
+    try:
+        yield
+    except OSError:
+        raise
+    except Exception as error:  # pyvisa-py raises bare Exception, ValueError and termios.error too
+        if getattr(error, "error_code", None) == StatusCode.error_timeout:
+            raise TimeoutError("no complete reply came in time") from error
+        raise OSError(" ".join(str(error).split())) from error

@@ -1,0 +1,50 @@
+"""What all emulators share."""
+
+from copy import deepcopy
+from typing import Any, ClassVar
+
+from pvaging.instruments.simulator.world import World
+from pvaging.results_schema.records import Json
+
+
+class Emulator:
+    """All that it remembers is in ``state``, as plain JSON, which a snapshot keeps."""
+
+    defaults: ClassVar[Json] = {}
+    """Its state at power-on."""
+
+    def __init__(self, name: str, settings: Any, world: World) -> None:
+        """``settings`` are its driver's: they say which model it is, and what is wired to it."""
+        self.name, self.settings, self.world = name, settings, world
+        self.state: Json = deepcopy(self.defaults)
+        if ramp_k_h := getattr(settings, "ramp_max", None):
+            world.air.ramp_k_h = ramp_k_h
+
+    def power_on(self) -> None:
+        self.state = deepcopy(self.defaults)
+        self.apply()
+
+    def apply(self) -> None:
+        """Do to the world what ``state`` says."""
+
+    def feed(self, received: bytearray) -> bytes:
+        """Take every complete request off the front of ``received``, and return the replies."""
+        raise NotImplementedError
+
+
+class LineEmulator(Emulator):
+    request_ends: ClassVar[bytes] = b"\n"
+    reply_ends: ClassVar[str] = "\n"
+
+    def feed(self, received: bytearray) -> bytes:
+        *lines, received[:] = received.split(self.request_ends)
+        replies = ""
+        for line in lines:
+            reply = self.answer(line.decode("latin-1").strip())
+            if reply is not None:
+                replies += reply + self.reply_ends
+        return replies.encode("latin-1")
+
+    def answer(self, line: str) -> str | None:
+        """The reply without its terminator, or None where the instrument stays silent."""
+        raise NotImplementedError
