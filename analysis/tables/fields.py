@@ -168,7 +168,7 @@ VOLTAGE = Field(
     "voltage, voltages, volt, volts, v, u, vdc, udc, vmeas, bias, potential, spannung, "
     "modulspannung, tension, voltaje",
     "V",
-    unless=f"{_ELECTRONICS}, start, stop, end, step, range",
+    unless=f"{_ELECTRONICS}, start, stop, end, step, range, half, ref, reference",
     prefer=f"{_AT_STC}, measured, meas",
 )
 CURRENT = Field(
@@ -177,7 +177,7 @@ CURRENT = Field(
     "stromdichte, modulstrom, corriente, densidad de corriente",
     "A",
     fallback="intensidad",
-    unless=f"{_ELECTRONICS}, range, saturation, ref",
+    unless=f"{_ELECTRONICS}, range, saturation, ref, reference, half",
     prefer=f"{_AT_STC}, measured, meas",
 )
 POWER = Field(

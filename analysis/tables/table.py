@@ -44,11 +44,14 @@ class Source:
     rows_skipped: list[Skipped] = field(default_factory=list)
     area_m2: float | None = None
     """The area with which densities were converted, if any were."""
+    turned: bool = False
+    """The names run down the first column, so each 'line' is a column of the file."""
 
     def where(self, line: int | None = None) -> str:
         """The start of a message: ``"flash.xlsx, sheet 'DH', line 7"``."""
         sheet = f", sheet '{self.sheet}'" if self.sheet else ""
-        return f"{self.file}{sheet}" + (f", line {line}" if line else "")
+        place = f", {'column' if self.turned else 'line'} {line}" if line else ""
+        return f"{self.file}{sheet}{place}"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,209 @@
+"""Curves whose points run down columns: a pair, many side by side, or a long table of them."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from pvaging.analysis.tables import fields
+from pvaging.analysis.tables.choosing import Choice, Pick, choose
+from pvaging.analysis.tables.curve_points import CONDITIONS, LABELS, Conditions, FileCurve
+from pvaging.analysis.tables.extraction import Extract, extract
+from pvaging.analysis.tables.headers import is_known
+from pvaging.analysis.tables.layout import Block
+from pvaging.analysis.tables.numbers import Floats
+from pvaging.analysis.tables.options import ReadOptions
+from pvaging.analysis.tables.stamps import Integers
+from pvaging.analysis.tables.time_columns import sampled_numbers
+
+VOLTAGES = fields.VOLTAGE.but(many=True)
+CURRENTS = fields.CURRENT.but(many=True)
+WANTED = (VOLTAGES, CURRENTS, *LABELS, *CONDITIONS)
+_FEWEST_POINTS = 3
+_LONGEST_SWEEP_S = 1800
+
+
+def choose_curves(block: Block, options: ReadOptions) -> Choice | None:
+    """A table's columns of voltage and current, if it has both."""
+    choice = choose(block, WANTED, options)
+    if not any(block.headers) and not options.columns:
+        _name_by_shape(choice, options)
+    elif len(choice.of(VOLTAGES)) == 1 and not choice.of(CURRENTS):
+        _take_other_columns(choice, options)
+    voltages, currents = choice.of(VOLTAGES), choice.of(CURRENTS)
+    if not voltages or not currents:
+        return None
+    if len(currents) == 1 < len(voltages) or (len(voltages) == 1 and _are_variants(currents)):
+        return choose(block, (fields.VOLTAGE, fields.CURRENT, *LABELS, *CONDITIONS), options)
+    return choice
+
+
+def _are_variants(currents: list[Pick]) -> bool:
+    """Current and Shifted current are two readings of one curve; I and I2 are two curves."""
+    plain = [
+        pick for pick in currents if pick.header.startswith(pick.label) and is_known(pick.label)
+    ]
+    numbered = any(character.isdigit() for pick in currents for character in pick.label)
+    return len(currents) == 2 and len(plain) == 1 and not numbered
+
+
+def _take_other_columns(choice: Choice, options: ReadOptions) -> None:
+    """Beside one voltage, columns that are named after their samples hold the currents."""
+    block = choice.block
+    rest = choose(block, (VOLTAGES, *LABELS, *CONDITIONS, CURRENTS.but(spellings=())), options)
+    others = [pick for pick in rest.picks if not pick.field.spellings]
+    with_unit = [pick for pick in others if pick.unit]
+    unnamed = [pick for pick in others if not is_known(pick.header) and _bends(block, pick)]
+    choice.picks += [replace(pick, field=CURRENTS) for pick in with_unit or unnamed]
+    if unnamed and not with_unit:
+        choice.warnings.append(
+            f"no column is called current, so '{unnamed[0].header}' and its like were taken for "
+            "currents in A; --column current=HEADER and --unit current=UNIT change that"
+        )
+
+
+def _bends(block: Block, pick: Pick) -> bool:
+    """A current has a knee; a point's number or a steady reading has none."""
+    values = sampled_numbers(block, pick.columns[0])
+    return len(values) > 4 and _skew(values) > 0.15 and np.ptp(values) > 0.3 * np.abs(values).max()
+
+
+def _skew(values: Floats) -> float:
+    """How far the median lies from the middle of the range: 0 for even steps, 0.5 at most."""
+    return float(abs(np.median(values) - (values.min() + values.max()) / 2) / (np.ptp(values) or 1))
+
+
+def _name_by_shape(choice: Choice, options: ReadOptions) -> None:
+    """Two columns without names are a voltage and then a current, unless their shape says not."""
+    block = choice.block
+    pairs = sum(sum(map(bool, row.cells)) == 2 for row in block.rows)
+    if block.kinds[:2] != ["number", "number"] or pairs < max(_FEWEST_POINTS, len(block.rows) / 2):
+        return
+    order = {"voltage": "1", "current": "2"}
+    choice.picks = choose(block, WANTED, replace(options, columns=order)).picks
+    if _flat_share(block, 0) > _flat_share(block, 1) + 0.25:
+        order = {"voltage": "2", "current": "1"}
+        choice.picks = choose(block, WANTED, replace(options, columns=order)).picks
+    choice.warnings.append(
+        f"the columns have no names; took number {order['voltage']} as the voltage and number "
+        f"{order['current']} as the current; --column voltage=N --column current=N and --unit "
+        "change that"
+    )
+
+
+def _flat_share(block: Block, column: int) -> float:
+    values = np.abs(sampled_numbers(block, column))
+    return float((values > 0.97 * values.max()).mean()) if len(values) else 0.0
+
+
+def column_curves(
+    choice: Choice, metadata: dict[str, str], options: ReadOptions
+) -> tuple[Extract, list[FileCurve]]:
+    """The curves of one table; none where it is a log of operating points."""
+    part = extract(choice, (VOLTAGES, CURRENTS), options, metadata)
+    if not len(part.lines):
+        return part, []
+    conditions = Conditions(part, metadata, options)
+    pairs = _pairs(choice)
+    curves = []
+    for voltages, currents in pairs:
+        voltage, current = part.values[voltages.name], part.values[currents.name]
+        name = currents.label if len(pairs) > 1 else ""
+        sweeps, names = _sweeps(part, conditions, voltage)
+        if _is_log(part, sweeps, voltage):
+            continue
+        for rows in sweeps:
+            label = f"{conditions.label(rows[0], names)} {name}".strip()
+            curves.append(conditions.curve(label, voltage[rows], current[rows], rows))
+    return part, curves
+
+
+def _pairs(choice: Choice) -> list[tuple[Pick, Pick]]:
+    """Each current with the voltage of its label, or else of its place."""
+    voltages, currents = choice.of(VOLTAGES), choice.of(CURRENTS)
+    by_label = {pick.label: pick for pick in voltages}
+    if all(pick.label in by_label for pick in currents):
+        return [(by_label[pick.label], pick) for pick in currents]
+    if len(voltages) == len(currents):
+        return list(zip(voltages, currents, strict=True))
+    before = [
+        [v for v in voltages if v.columns < pick.columns] or voltages[:1] for pick in currents
+    ]
+    return [(left[-1], pick) for left, pick in zip(before, currents, strict=True)]
+
+
+def _sweeps(
+    part: Extract, conditions: Conditions, voltage: Floats
+) -> tuple[list[Integers], list[str]]:
+    """The rows of each curve, and the columns whose labels tell the curves apart."""
+    count = len(voltage)
+    names = [
+        name
+        for name, labels in conditions.labels.items()
+        if len(pd.unique(labels)) <= max(1, count / _FEWEST_POINTS)
+    ]
+    keys = [conditions.labels[name] for name in names]
+    times = part.values.get(fields.TIME.name)
+    if times is not None and _marks_whole_sweeps(times, voltage):
+        keys.append(times)
+    groups = [np.arange(count)]
+    if keys:
+        codes = pd.Series(voltage).groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
+        order = np.argsort(codes, kind="stable")
+        groups = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+    return [rows for group in groups for rows in _split_at_restarts(group, voltage)], names
+
+
+def _marks_whole_sweeps(times: Floats, voltage: Floats) -> bool:
+    """One stamp for all the points of a curve, rather than one for each second of a sweep."""
+    grouped = pd.Series(voltage).groupby(times)
+    spans = grouped.max() - grouped.min()
+    whole = np.nanmax(voltage) - np.nanmin(voltage)
+    return bool(len(spans) <= len(voltage) / _FEWEST_POINTS and spans.max() > 0.8 * whole)
+
+
+def _split_at_restarts(rows: Integers, voltage: Floats) -> list[Integers]:
+    """A leap back over half the range starts a new curve, in points that are otherwise in order."""
+    known = np.flatnonzero(np.isfinite(voltage[rows]))
+    values = voltage[rows[known]]
+    if len(values) < 2 * _FEWEST_POINTS:
+        return [rows]
+    steps, span = np.diff(values), np.ptp(values)
+    leaps = np.flatnonzero(np.abs(steps) > 0.5 * span)
+    leaps = leaps[(leaps >= _FEWEST_POINTS - 1) & (leaps <= len(steps) - _FEWEST_POINTS)]
+    if not len(leaps) or not _is_ordered(values):
+        return [rows]
+    restarts = [
+        i + 1
+        for i in leaps
+        if (values[i] - values[max(i - len(values) // (2 * len(leaps) + 2), 0)]) * steps[i] < 0
+    ]
+    sizes = np.diff([0, *restarts, len(values)])
+    if sizes.min() < _FEWEST_POINTS:
+        return [rows]  # a glitch, not a new sweep
+    return [rows[a:b] for a, b in pairwise([0, *known[restarts], len(rows)])]
+
+
+def _is_ordered(voltage: Floats) -> bool:
+    """Whether the voltage mostly keeps its direction from one step of some size to the next."""
+    steps = np.diff(voltage[np.isfinite(voltage)])
+    if len(steps) < 2:
+        return True
+    signs = np.sign(steps[np.abs(steps) > 0.002 * np.nanmax(np.abs(voltage))])
+    return len(signs) > 1 and float((signs[1:] == signs[:-1]).mean()) > 0.6
+
+
+def _is_log(part: Extract, sweeps: list[Integers], voltage: Floats) -> bool:
+    """Readings over hours are a module's life, unless they step through the voltage just once."""
+    if (seconds := part.values.get(fields.ELAPSED.name)) is None:
+        if (times := part.values.get(fields.TIME.name)) is None:
+            return False
+        seconds = (times - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    rows = max(sweeps, key=len)
+    known = seconds[rows][np.isfinite(seconds[rows])]
+    if not len(known) or np.ptp(known) <= _LONGEST_SWEEP_S:
+        return False
+    signs = np.sign(np.diff(voltage[rows]))
+    turns = np.count_nonzero(np.diff(signs[np.abs(signs) == 1]))
+    return bool(turns > 3 or np.ptp(known) > 8 * 3600)

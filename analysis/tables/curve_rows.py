@@ -1,0 +1,233 @@
+"""Curves whose points run along rows: two rows, lists in cells, or the voltages in the header."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from pvaging.analysis.tables import fields
+from pvaging.analysis.tables.cells import is_value, kind_of
+from pvaging.analysis.tables.choosing import Choice, Pick, choose
+from pvaging.analysis.tables.curve_points import CONDITIONS, CURVE, LABELS, Conditions, FileCurve
+from pvaging.analysis.tables.delimiters import SPACES, Row
+from pvaging.analysis.tables.extraction import Extract, extract, where
+from pvaging.analysis.tables.files import Sheet
+from pvaging.analysis.tables.headers import fit, parse_header
+from pvaging.analysis.tables.layout import Block, cell_at, is_blank
+from pvaging.analysis.tables.metadata import pairs_in
+from pvaging.analysis.tables.numbers import evident_mark, parse_numbers, split_list
+from pvaging.analysis.tables.options import ReadOptions
+from pvaging.analysis.tables.overrides import given_unit
+from pvaging.results_schema.errors import InputError
+
+_POINTS = (fields.VOLTAGE, fields.CURRENT)
+_FEWEST_IN_A_ROW = 3
+_FEWEST_IN_A_HEADER = 8
+"""Fewer numbers than this in a header are more likely the hours or years of a result table."""
+_ROWS_SEARCHED = 200
+_VOLTAGE_HEADER = re.compile(r"(?:[IJ]\s?[@_(]\s?|[VU]\s?[=_]?\s?)?([-+.,\deE]+)\s?(m?V)?\)?")
+
+
+def _split_label(row: Row) -> tuple[str, list[str]]:
+    """The words at the start of a row, and the numbers after them."""
+    first = next((i for i, c in enumerate(row.cells) if kind_of(c) == "number"), len(row.cells))
+    if first + 1 < len(row.cells) and kind_of(row.cells[first + 1]) == "text":
+        first += 2  # a curve's number before the name of the quantity
+    return " ".join(filter(None, row.cells[:first])).rstrip(":"), row.cells[first:]
+
+
+def rows_as_columns(sheet: Sheet) -> Block | None:
+    """Rows that are named voltage and current, or just two rows of numbers, turned upright."""
+    if not _has_rows_of_points(sheet.rows[:_ROWS_SEARCHED]):
+        return None
+    labelled = [(row, *_split_label(row)) for row in sheet.whole().rows]
+    series = [each for each in labelled if sum(map(is_value, each[2][:9])) >= _FEWEST_IN_A_ROW]
+    start = next((i for i, each in enumerate(series) if _names_points(each[1])), 0)
+    series = series[start:]
+    headers = [label for _, label, _ in series]
+    length = max(len(cells) for _, _, cells in series)
+    columns = zip(*(cells + [""] * (length - len(cells)) for _, _, cells in series), strict=True)
+    rows = [Row(number, list(cells)) for number, cells in enumerate(columns, 2) if any(cells)]
+    above = [row for row in sheet.rows if row.line < series[0][0].line]
+    upright = replace(sheet, rows=[*above, Row(1, headers), *rows], rest=None, turned=True)
+    if sheet.delimiter == SPACES:
+        upright.delimiter = None
+    return Block(upright, len(above), headers, [], rows, end=len(upright.rows))
+
+
+def _names_points(label: str) -> bool:
+    return any(fit(label, each.but(many=True)) for each in _POINTS)
+
+
+def _has_rows_of_points(rows: Sequence[Row]) -> bool:
+    series = [(label, cells) for label, cells in map(_split_label, rows) if len(cells) > 2]
+    labels = [label for label, cells in series if all(map(is_value, cells[:_FEWEST_IN_A_ROW]))]
+    if labels == ["", ""]:
+        return len(series[-1][1]) > 4
+    return all(any(fit(label, each.but(many=True)) for label in labels) for each in _POINTS)
+
+
+def choose_lists(block: Block, options: ReadOptions) -> Choice | None:
+    """The columns whose cells each list a curve's voltages and its currents."""
+    if block.kinds.count("list") < 2:
+        return None
+    view = replace(block)
+    view.kinds = ["number" if kind == "list" else "stamp" for kind in block.kinds]
+    choice = choose(view, _POINTS, options)
+    return choice if all(map(choice.has, _POINTS)) else None
+
+
+def list_curves(
+    choice: Choice, metadata: dict[str, str], options: ReadOptions
+) -> tuple[Extract, list[FileCurve]]:
+    """One curve a row."""
+    block = replace(choice.block)
+    for doubt in choice.doubts.values():
+        raise InputError(f"{where(block, block.line)}: {doubt}")
+    points = []
+    for row in block.rows:
+        voltage, current = (split_list(cell_at(row, pick.columns[0])) for pick in choice.picks)
+        if len(voltage) != len(current):
+            raise InputError(
+                f"{where(block, row.line)}: {len(voltage)} voltages stand against "
+                f"{len(current)} currents; mend or remove the row"
+            )
+        points.append((voltage, current))
+    return _row_curves(block, choice.picks, points, metadata, options)
+
+
+def header_curves(sheet: Sheet, options: ReadOptions) -> tuple[Extract, list[FileCurve]] | None:
+    """One curve a row, under a header of voltages."""
+    found = next(_headers_of_voltages(sheet), None)
+    if found is None:
+        return None
+    index, first, voltages, unit = found
+    sheet = sheet.whole()
+    header = sheet.rows[index]
+    rows = [row for row in sheet.rows[index + 1 :] if not is_blank(row.cells)]
+    width = first + len(voltages)
+    is_curve = [_is_row_of_currents(row, first) for row in rows]
+    notes = [row for row, keep in zip(rows, is_curve, strict=True) if not keep]
+    rows = [row for row, keep in zip(rows, is_curve, strict=True) if keep]
+    if wide := next((row for row in rows if any(row.cells[width:])), None):
+        raise InputError(f"{sheet.path}, line {wide.line}: more currents than voltages; mend it")
+    points = [(voltages, (row.cells + [""] * width)[first:width]) for row in rows]
+    if not _some_curve_falls(points):
+        return None
+    corner = header.cells[first - 1] if first else ""
+    names = [name if not _names_points(name) else "" for name in header.cells[:first]]
+    labels = [Row(row.line, row.cells[:first] or [""]) for row in rows]
+    block = Block(sheet, index, names or [""], [], labels, notes, len(sheet.rows))
+    if block.kinds[0] == "text" and not names[0]:
+        block.headers[0] = CURVE.name
+    metadata = pairs_in(sheet.rows[:index])
+    picks = [
+        Pick(fields.VOLTAGE, (0,), "the header", unit or _unit_named(corner, fields.VOLTAGE)),
+        Pick(fields.CURRENT, (1,), "each row", _unit_named(corner, fields.CURRENT)),
+    ]
+    return _row_curves(block, picks, points, metadata, options)
+
+
+def _unit_named(corner: str, wanted: fields.Field) -> str | None:
+    """The corner of such a table may name both units: ``I [mA] \\ V [V]``."""
+    fits = (fit(part, wanted) for part in re.split(r"\\| / |\bvs\.?", corner))
+    return next((each.unit for each in fits if each), None)
+
+
+def _is_row_of_currents(row: Row, first: int) -> bool:
+    kinds = [kind_of(cell) for cell in row.cells[first : first + 12]]
+    is_labelled = is_value(row.cells[0]) or len(row.cells) > first
+    return is_labelled and kinds.count("text") <= kinds.count("number")
+
+
+def _headers_of_voltages(sheet: Sheet) -> Iterator[tuple[int, int, list[str], str | None]]:
+    """A row's index, the column of its first voltage, the voltages, and their unit."""
+    for index, row in enumerate(sheet.rows[:_ROWS_SEARCHED]):
+        cells = row.cells[: 1 + max((i for i, cell in enumerate(row.cells) if cell), default=0)]
+        if len(cells) < _FEWEST_IN_A_HEADER:
+            continue
+        matches = [
+            _VOLTAGE_HEADER.fullmatch(parse_header(cell).name.strip() or "")
+            if len(cell) < 40
+            else None
+            for cell in cells
+        ]
+        first = 1 + max((i for i, match in enumerate(matches) if match is None), default=-1)
+        voltages = [match[1] for match in matches[first:] if match]
+        steps = np.diff(parse_numbers(voltages, evident_mark(voltages) or ".")[0])
+        if len(voltages) >= _FEWEST_IN_A_HEADER and ((steps > 0).all() or (steps < 0).all()):
+            last = matches[-1]
+            yield index, first, voltages, (last and last[2]) or parse_header(cells[-1]).unit
+        if all(map(is_value, cells[1:4])):
+            return
+
+
+def _some_curve_falls(points: list[tuple[list[str], list[str]]]) -> bool:
+    for _, cells in islice(points, 0, None, 1 + len(points) // 50):
+        current = parse_numbers(cells, evident_mark(cells) or ".")[0]
+        current = current[np.isfinite(current)]
+        if len(current) >= _FEWEST_IN_A_ROW and np.ptp(current) > 0.5 * np.abs(current).max():
+            return True
+    return False
+
+
+def _row_curves(
+    block: Block,
+    picks: list[Pick],
+    points: list[tuple[list[str], list[str]]],
+    metadata: dict[str, str],
+    options: ReadOptions,
+) -> tuple[Extract, list[FileCurve]]:
+    """Each row's points, read as one long table so that units and marks are treated alike."""
+    plain = replace(
+        options, columns={k: v for k, v in options.columns.items() if not _names_points(k)}
+    )
+    part = extract(
+        choose(block, (*LABELS, *CONDITIONS), plain), (), plain, metadata, keep_empty=True
+    )
+    conditions = Conditions(part, metadata, options)
+    by_line = dict(zip((row.line for row in block.rows), points, strict=True))
+    filled = [
+        [Row(int(line), [v, i]) for v, i in zip(*by_line[line], strict=True) if v and i]
+        for line in part.lines
+    ]
+    long = _points_as_table(block, picks, filled, part, metadata, options)
+    ends = np.cumsum([len(rows) for rows in filled])
+    names = list(conditions.labels)
+    curves = []
+    for row, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
+        voltage, current = (long.values[each.name][start:end] for each in _POINTS)
+        curves.append(
+            conditions.curve(conditions.label(row, names), voltage, current, np.array([row]))
+        )
+    part.columns = [*long.columns, *part.columns]
+    part.warnings += long.warnings
+    part.area_m2 = long.area_m2
+    return part, curves
+
+
+def _points_as_table(
+    block: Block,
+    picks: list[Pick],
+    filled: list[list[Row]],
+    part: Extract,
+    metadata: dict[str, str],
+    options: ReadOptions,
+) -> Extract:
+    rows = [row for rows in filled for row in rows]
+    sheet = replace(block.sheet, rest=None, cut_short=False, delimiter=None)
+    table = Block(sheet, block.start, [pick.header for pick in picks], [], rows)
+    columns = [
+        replace(pick, columns=(i,), unit=given_unit(pick.field, pick.header, options) or pick.unit)
+        for i, pick in enumerate(picks)
+    ]
+    areas = part.values.get(fields.AREA.name)
+    per_row = areas is not None and not options.area_m2 and any(p.is_density for p in columns)
+    options = replace(options, area_m2=1.0) if per_row else options
+    long = extract(Choice(table, columns), _POINTS, options, metadata, keep_empty=True)
+    if per_row and areas is not None:
+        long.values[fields.CURRENT.name] *= np.repeat(areas, [len(rows) for rows in filled])
+        long.area_m2 = None
+    return long

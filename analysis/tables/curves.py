@@ -1,0 +1,196 @@
+"""The IV curves of a file, in whichever layout it has them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from os import PathLike
+
+from pvaging.analysis.tables import fields
+from pvaging.analysis.tables.choosing import Choice, choose, listed
+from pvaging.analysis.tables.chunks import TEXT, AnotherTableError
+from pvaging.analysis.tables.curve_columns import WANTED, choose_curves, column_curves
+from pvaging.analysis.tables.curve_points import CURVE, FileCurve
+from pvaging.analysis.tables.curve_rows import (
+    choose_lists,
+    header_curves,
+    list_curves,
+    rows_as_columns,
+)
+from pvaging.analysis.tables.extraction import Extract, skip_warnings, stated
+from pvaging.analysis.tables.layout import Block, cell_at
+from pvaging.analysis.tables.metadata import pairs_in
+from pvaging.analysis.tables.options import ReadOptions
+from pvaging.analysis.tables.overrides import check_names
+from pvaging.analysis.tables.reader import TableFile, open_table, source_of, with_metadata
+from pvaging.analysis.tables.table import Source
+from pvaging.results_schema.errors import InputError
+
+Found = tuple[Extract, list[FileCurve]]
+
+
+class NoCurveError(InputError):
+    """The file can be read, but holds no IV curve."""
+
+
+@dataclass(frozen=True)
+class CurveFile:
+    curves: list[FileCurve]
+    source: Source
+    warnings: list[str]
+
+
+def read_curves(path: str | PathLike[str], options: ReadOptions | None = None) -> CurveFile:
+    """Every curve of a file, from all its sheets, in volts and amperes.
+
+    Points keep the file's order and sign, so a sweep there and back is one curve. Labels are
+    unique, and empty for a file's only curve if it has no name.
+    """
+    file = open_table(path, options)
+    warnings = check_names(file.options, WANTED, (), file.headers)
+    try:
+        found = _find(file)
+    except AnotherTableError:
+        file.load_whole()
+        found = _find(file)
+    parts = [part for part, curves in found if curves]
+    if not parts:
+        raise _no_curve(file, bool(found))
+    source = source_of(parts)
+    curves = [curve for _, each in found for curve in each]
+    warnings += [warning for part in parts for warning in part.warnings]
+    are_titles = len(curves) > 1
+    warnings += skip_warnings(
+        [s for s in source.rows_skipped if s.reason != TEXT or not are_titles]
+    )
+    warnings = [f"{file.path.name}: {each}" for each in dict.fromkeys(warnings)]
+    return CurveFile(_uniquely_labelled(curves), source, warnings)
+
+
+def _find(file: TableFile) -> list[Found]:
+    options = file.options
+    if _needs_every_row(file):
+        file.load_whole()
+    found: list[Found] = []
+    for sheet in file.sheets:
+        blocks = [block for block in file.blocks if block.sheet is sheet]
+        of_sheet = list(_in_lists(blocks, options)) or _in_columns(_named(blocks), options)
+        if not of_sheet and (upright := rows_as_columns(sheet)):
+            of_sheet = _in_columns([upright], options)
+        if not of_sheet and (under_header := header_curves(sheet, options)):
+            of_sheet = [under_header]
+        found += of_sheet or _in_columns(blocks, options)
+    if options.table and found:
+        if options.table > len(found):
+            raise InputError(f"{file.path} has {len(found)} table(s) of curves; lower --table")
+        return [found[options.table - 1]]
+    if len({part.block.sheet.name for part, _ in found}) > 1:
+        return [(part, _prefixed(curves, part.block.sheet.name or "")) for part, curves in found]
+    return found
+
+
+def _named(blocks: list[Block]) -> list[Block]:
+    return [block for block in blocks if any(block.headers)]
+
+
+def _needs_every_row(file: TableFile) -> bool:
+    return any(block.goes_on and "list" in block.kinds for block in file.blocks)
+
+
+def _in_lists(blocks: list[Block], options: ReadOptions) -> Iterator[Found]:
+    choices = [choice for block in blocks if (choice := choose_lists(block, options))]
+    for choice, metadata in with_metadata(choices):
+        yield list_curves(choice, metadata, options)
+
+
+def _in_columns(blocks: list[Block], options: ReadOptions) -> list[Found]:
+    choices = [choice for block in blocks if (choice := choose_curves(block, options))]
+    if any(len(choice.block.rows) > 2 for choice in choices):
+        choices = [choice for choice in choices if len(choice.block.rows) > 2]
+    found = []
+    for choice, metadata in with_metadata(choices):
+        part, curves = column_curves(choice, metadata, options)
+        if len(choices) > 1:
+            curves = _prefixed(curves, _title(choice.block, options))
+        found.append((part, _with_own_conditions(choice, curves, options)))
+    return found
+
+
+def _title(block: Block, options: ReadOptions) -> str:
+    """What the few rows above a stacked table call it."""
+    rows = [
+        row for row in block.sheet.rows[max(0, block.start - 6) : block.start] if any(row.cells)
+    ]
+    while any(block.is_data(row.cells) for row in rows):
+        rows = rows[1:]
+    pairs = pairs_in(rows)
+    for label in (CURVE, fields.SAMPLE, fields.STAGE):
+        if name := stated(block, pairs, label, options):
+            return str(name)
+    titles = [
+        " ".join(filter(None, row.cells)) for row in rows if row.text or not any(row.cells[1:])
+    ]
+    return titles[-1].strip("#[]*-= ")[:60] if titles else ""
+
+
+def _with_own_conditions(
+    choice: Choice, curves: list[FileCurve], options: ReadOptions
+) -> list[FileCurve]:
+    """Results above curves that stand side by side may have a column for each of them."""
+    block = choice.block
+    above = block.sheet.rows[: block.start][-60:] if len(curves) > 1 else []
+    labels = {curve.label for curve in curves}
+    top = next((i for i, row in enumerate(above) if len(labels & set(row.cells)) > 1), None)
+    if top is None:
+        return curves
+    conditions = (fields.TIME, fields.IRRADIANCE, fields.TEMPERATURE)
+    revised = []
+    for curve in curves:
+        own = {}
+        if curve.label in above[top].cells:
+            column = above[top].cells.index(curve.label)
+            pairs = {row.cells[0]: cell_at(row, column) for row in above[top + 1 :]}
+            pairs = {key: value for key, value in pairs.items() if value}
+            own = {each.name: stated(block, pairs, each, options) for each in conditions}
+        revised.append(replace(curve, **{k: v for k, v in own.items() if v is not None}))
+    return revised
+
+
+def _prefixed(curves: list[FileCurve], prefix: str) -> list[FileCurve]:
+    return [replace(curve, label=f"{prefix} {curve.label}".strip()) for curve in curves]
+
+
+def _uniquely_labelled(curves: list[FileCurve]) -> list[FileCurve]:
+    """Curves that share a label are told apart by their times, or else by a number."""
+    if len(curves) == 1:
+        return curves
+    counts = Counter(curve.label for curve in curves)
+    timed = Counter((curve.label, curve.time) for curve in curves)
+    seen = Counter[str]()
+    labelled = []
+    for curve in curves:
+        seen[curve.label] += 1
+        if counts[curve.label] > 1 or not curve.label:
+            has_own_time = curve.time and timed[curve.label, curve.time] == 1
+            mark = curve.time if has_own_time else seen[curve.label]
+            curve = replace(curve, label=f"{curve.label} {mark}".strip())
+        labelled.append(curve)
+    return labelled
+
+
+def _no_curve(file: TableFile, is_log: bool) -> InputError:
+    if is_log:
+        return NoCurveError(
+            f"{file.path} holds no IV curve: its voltages and currents are a log over time, "
+            "not a sweep; if they are sweeps, name the column that numbers them with "
+            "--column curve=HEADER"
+        )
+    for block in sorted(file.blocks, key=lambda block: -len(block.rows))[:1]:
+        points = (fields.VOLTAGE, fields.CURRENT)
+        for fault in choose(block, points, file.options).faults:
+            return InputError(f"{file.path}: {fault}")
+    headers = listed(list(filter(None, file.headers)), 8)
+    table = f"its table has the columns {headers}" if headers else "it has no named columns"
+    return NoCurveError(
+        f"{file.path} holds no IV curve: {table}; if two of them are a sweep, give "
+        "--column voltage=HEADER --column current=HEADER (or their numbers)"
+    )

@@ -1,0 +1,219 @@
+"""Where the tables stand in a sheet: each one's header, its rows, and the notes around them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from pvaging.analysis.tables.cells import Kind, column_kind, is_value, kind_of
+from pvaging.analysis.tables.delimiters import SPACES, Row
+from pvaging.analysis.tables.files import Sheet
+from pvaging.analysis.tables.header_rows import compose_headers, count_known, is_subheader
+from pvaging.analysis.tables.spaced import align_spaced
+
+_HEADER_ROWS = 5
+_SAMPLED_ROWS = 200
+_RULE = re.compile(r"[-=*_#+:~ ]*")
+
+
+@dataclass
+class Block:
+    """One table."""
+
+    sheet: Sheet
+    start: int
+    """The index of its header in the sheet's rows."""
+    headers: list[str]
+    """With units from a row of their own in brackets. Empty where a column has no name."""
+    value_columns: list[int]
+    rows: list[Row] = field(default_factory=list)
+    notes: list[Row] = field(default_factory=list)
+    """Rows after the data: footnotes, or the title of the next table."""
+    end: int = 0
+    """The index after its last row of data."""
+    is_last: bool = False
+
+    @property
+    def line(self) -> int:
+        return self.sheet.rows[self.start].line
+
+    @property
+    def goes_on(self) -> bool:
+        """Whether more rows follow in the part of the file that is streamed."""
+        return self.is_last and self.sheet.rest is not None
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        """Some cells of each column, from all over the rows at hand."""
+        rows = self.rows[:20] + self.rows[20 :: 1 + len(self.rows) // _SAMPLED_ROWS]
+        return [[cell_at(row, i) for row in rows] for i in range(len(self.headers))]
+
+    @cached_property
+    def kinds(self) -> list[Kind]:
+        return [column_kind(cells) for cells in self.sample]
+
+    def is_data(self, cells: Sequence[str]) -> bool:
+        """Whether a row has mainly values where this table has them."""
+        kinds = [kind_of(cells[i]) for i in self.value_columns[:6] if i < len(cells)]
+        return len(kinds) - kinds.count("empty") > 2 * kinds.count("text")
+
+
+def cell_at(row: Row, column: int) -> str:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
+def is_blank(cells: Sequence[str]) -> bool:
+    """Empty, or a rule such as ``-----``."""
+    return not any(cells) or bool(_RULE.fullmatch("".join(cells)))
+
+
+def find_blocks(sheet: Sheet) -> list[Block]:
+    """Every table of a sheet. Metadata often passes for one too, and then fits no field."""
+    blocks: list[Block] = []
+    index = 0
+    while index < len(sheet.rows):
+        current = blocks[-1] if blocks else None
+        row = sheet.rows[index]
+        if current and current.is_data(row.cells) and not _outgrows(current, row):
+            current.rows += [*current.notes, row]
+            current.notes, current.end = [], index + 1
+        elif not is_blank(row.cells):
+            if block := _headed(sheet, index, current) or _headless(sheet, index, current):
+                blocks.append(block)
+                index = block.end
+                continue
+            if current:
+                current.notes.append(row)
+        index += 1
+    for block in blocks:
+        block.is_last = block is blocks[-1]
+        _keep_unfinished_rows(block)
+        if sheet.delimiter == SPACES:
+            block.headers, block.rows = align_spaced(
+                sheet.rows[block.start].text, block.headers, block.rows
+            )
+    return blocks
+
+
+def _outgrows(block: Block, row: Row) -> bool:
+    """Numbers alone after what was a list of keys and values, and only looked like a table."""
+    first = block.rows[0].cells[0] if block.rows else ""
+    if kind_of(row.cells[0]) != "number" or not block.notes or kind_of(first) != "text":
+        return False
+    return count_known(block.headers) < 2 and all(is_value(cell) for cell in row.cells if cell)
+
+
+def block_from(sheet: Sheet, index: int) -> Block:
+    """The table that runs from a known header to the end, even if it holds words alone."""
+    rows = [row for row in sheet.rows[index + 1 :] if not is_blank(row.cells)]
+    return Block(sheet, index, sheet.rows[index].cells, [], rows, [], len(sheet.rows), True)
+
+
+def _keep_unfinished_rows(block: Block) -> None:
+    """Rows straight after the data that are as wide as it belong to it, values or not."""
+    width = sum(map(bool, block.headers))
+    while block.notes and block.end < len(block.sheet.rows):
+        row = block.notes[0]
+        filled = sum(map(bool, row.cells))
+        is_full = filled >= max(3, width - 1) or (block.is_last and filled > 1)
+        if row is not block.sheet.rows[block.end] or not is_full or row.cells[0].endswith(":"):
+            break
+        block.rows.append(block.notes.pop(0))
+        block.end += 1
+
+
+def _headed(sheet: Sheet, index: int, current: Block | None) -> Block | None:
+    """The table whose header is this row, if it is one."""
+    cells = sheet.rows[index].cells
+    names = [i for i, cell in enumerate(cells) if kind_of(cell) == "text"]
+    is_key = bool(names) and cells[names[0]].endswith(":") and not cells[names[-1]].endswith(":")
+    if not names or is_key:
+        return None
+    below, first = _rows_down_to_values(sheet.rows, index)
+    if first is None:
+        return None
+    values = [i for i, cell in enumerate(sheet.rows[first].cells) if is_value(cell)]
+    if any(_rank(sheet.rows[i].cells) > _rank(cells) for i in below if not _is_sub(sheet, i)):
+        return None
+    if not _starts_a_table(sheet, index, names, values, current):
+        return None
+    headers, used = compose_headers(sheet, index, below)
+    end = below[used] if used < len(below) else first
+    named = [i for i in values if i < len(headers) and headers[i]]
+    return Block(sheet, index, headers, named or values, end=end)
+
+
+def _is_sub(sheet: Sheet, index: int) -> bool:
+    return is_subheader(sheet.rows[index].cells)
+
+
+def _rows_down_to_values(rows: list[Row], index: int) -> tuple[list[int], int | None]:
+    below: list[int] = []
+    for i in range(index + 1, min(index + 40, len(rows))):
+        if any(map(is_value, rows[i].cells)) and not is_subheader(rows[i].cells):
+            return below, i
+        if not is_blank(rows[i].cells):
+            below.append(i)
+        if len(below) > _HEADER_ROWS:
+            break
+    return below, None
+
+
+def _rank(cells: Sequence[str]) -> tuple[bool, int, int]:
+    """Of several rows of words above the data, the header names the most fields."""
+    filled = sum(map(bool, cells))
+    return filled > 1, count_known(cells), filled
+
+
+def _starts_a_table(
+    sheet: Sheet, index: int, names: list[int], values: list[int], current: Block | None
+) -> bool:
+    cells = sheet.rows[index].cells
+    over_values = [cells[i] for i in values if i in names]
+    known = count_known(over_values)
+    if any(map(is_value, cells)):  # results beside the header, or channel numbers in it
+        return known >= 2 or (known == 1 and names[0] == values[0] == 0)
+    if len(names) < 2 and len(values) > 1 + (not cells[0]):
+        return False
+    if known >= 2 or (sheet.delimiter == SPACES and count_known(cells) >= 2):
+        return True
+    covers = len(over_values) >= len(values) - 1 and bool(over_values)
+    if current is None or not count_known(current.headers):
+        return covers or known > 0
+    after_gap = index > current.end
+    same = cells == sheet.rows[current.start].cells
+    return same or (len(names) > 1 and covers and (after_gap or count_known(cells) >= 2))
+
+
+def _headless(sheet: Sheet, index: int, current: Block | None) -> Block | None:
+    """Numbers alone, after metadata or at the top of a file."""
+    cells = [cell for cell in sheet.rows[index].cells if cell]
+    if len(cells) < 2 or not all(map(is_value, cells)):
+        return None
+    if current and current.rows and is_value(current.rows[0].cells[0]):
+        return None
+    row = sheet.rows[index]
+    values = [i for i, cell in enumerate(row.cells) if cell]
+    return Block(sheet, index, _declared_headers(sheet, index), values, [row], end=index + 1)
+
+
+def _declared_headers(sheet: Sheet, index: int) -> list[str]:
+    """Names that the metadata gives to columns by number: ``Label2: Current [A]``."""
+    headers = [""] * len(sheet.rows[index].cells)
+    for row in sheet.rows[max(0, index - 100) : index]:
+        text = " ".join(filter(None, row.cells))
+        match = re.fullmatch(r"\W*(?:label|col|column|spalte)\s*(\d+)\s*[:=]?\s*(.+)", text, re.I)
+        if match and 1 <= int(match[1]) <= len(headers):
+            headers[int(match[1]) - 1] = match[2]
+    return headers
+
+
+def turned(block: Block) -> Sheet:
+    """A table whose names run down its first column, as a sheet in which they run across."""
+    rows = [block.sheet.rows[block.start], *block.rows]
+    width = max(len(row.cells) for row in rows)
+    columns = [Row(i + 1, [cell_at(row, i).rstrip(":") for row in rows]) for i in range(width)]
+    if not count_known(columns[0].cells[:1]):
+        columns[0].cells[0] = "measurement"
+    sheet = block.sheet
+    return Sheet(sheet.path, columns, sheet.name, sheet.encoding, turned=True)

@@ -1,0 +1,29 @@
+"""How large a file may be. A year of one-minute data from 16 modules is about 0.4 GB of text."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from pvaging.results_schema.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    size: int
+    """Bytes, once unpacked."""
+    of: str
+    mend: str
+
+
+TEXT = Limit(4_000_000_000, "a table", "split it, by year for instance")
+WORKBOOK = Limit(1_000_000_000, "a workbook", "save the sheet as CSV")
+IN_MEMORY = Limit(100_000_000, "JSON or a file of several tables", "save one table as CSV")
+WORKBOOK_CELLS = 25_000_000
+LINE_CHARACTERS = 16_000_000
+
+
+def check(path: Path, size: int, limit: Limit) -> None:
+    if size > limit.size:
+        raise InputError(
+            f"{path} is too large: the size limit for {limit.of} is {limit.size / 1e6:.0f} MB "
+            f"unpacked; {limit.mend}"
+        )

@@ -1,0 +1,83 @@
+"""The keys and values that stand above, beside or below a table."""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+
+from pvaging.analysis.tables.cells import NUMBER, is_value, kind_of
+from pvaging.analysis.tables.column_units import looks_like_unit
+from pvaging.analysis.tables.delimiters import Row
+from pvaging.analysis.tables.layout import Block, cell_at
+
+_ROWS = 500
+_PAIR = re.compile(r"([^:=]*[^\W\d_][^:=]*?)\s*(?:=|:(?!\d\d\b)|(?<!\d):)\s*(.+)")
+
+
+def pairs_in(rows: Iterable[Row]) -> dict[str, str]:
+    """``Cell area: | 3.96 | [cm²]`` gives ``{"Cell area": "3.96 [cm²]"}``. The first key holds."""
+    pairs: dict[str, str] = {}
+    for row in rows:
+        for key, value in _pairs(_cells(row)):
+            pairs.setdefault(key.strip("#:=; \t"), value)
+    return pairs
+
+
+def _cells(row: Row) -> list[str]:
+    if not row.text:
+        return [cell for cell in row.cells if cell.strip("#:=")]
+    if _PAIR.fullmatch(row.text.strip()):
+        return [row.text.strip()]
+    first = next((i for i, cell in enumerate(row.cells) if is_value(cell)), len(row.cells) - 1)
+    return [cell for cell in (" ".join(row.cells[:first]), *row.cells[first:]) if cell]
+
+
+def _pairs(cells: list[str]) -> Iterator[tuple[str, str]]:
+    while cells:
+        key, *cells = cells
+        if kind_of(key) != "text":
+            return
+        if pair := _PAIR.fullmatch(key):
+            yield pair[1], pair[2]
+        elif cells:
+            if len(cells) > 1 and _is_unit(cells[0]) and is_value(cells[1]):
+                cells = [cells[1], cells[0], *cells[2:]]
+            size = 2 if len(cells) > 1 and _is_unit(cells[1]) and is_value(cells[0]) else 1
+            values = list(itertools.takewhile(is_value, cells))
+            size = max(size, len(values))
+            yield key, ("; " if len(values) > 1 else " ").join(cells[:size])
+            cells = cells[size:]
+
+
+def _is_unit(cell: str) -> bool:
+    return looks_like_unit(cell.strip("[]() "))
+
+
+def metadata_of(block: Block, above_from: int = 0) -> dict[str, str]:
+    """A table's metadata: the rows from ``above_from`` down to it, and the cells beside it."""
+    above = block.sheet.rows[above_from : block.start][:_ROWS]
+    below = block.notes[:_ROWS] if block.is_last else []
+    return pairs_in([*above, *_beside(block), *below])
+
+
+def _beside(block: Block) -> Iterator[Row]:
+    rows = [block.sheet.rows[block.start], *block.rows[:60]]
+    for column in range(max(len(row.cells) for row in rows) - 1):
+        header = block.headers[column + 1] if column + 1 < len(block.headers) else ""
+        if header and kind_of(header) == "text" and header.lower() not in ("value", "wert"):
+            continue
+        for row in rows:
+            key, value, unit = (cell_at(row, column + i) for i in range(3))
+            if kind_of(key) == "text" and value:
+                yield Row(row.line, [key, value, *([unit] if _is_unit(unit) else [])])
+
+
+def as_column(key: str, value: str) -> tuple[str, str]:
+    """A pair as a header and a cell. Values that differ from curve to curve stay text."""
+    values = (
+        set(re.split(r"[;,]\s+", value.strip("[]"))) if "; " in value or value[0] == "[" else ()
+    )
+    value = next(iter(values)) if len(values) == 1 else value
+    number = NUMBER.match(value)
+    if number and (unit := value[number.end("digits") :].strip("[]() ")) and _is_unit(unit):
+        return f"{key} [{unit}]", number["digits"]
+    return key, value

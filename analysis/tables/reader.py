@@ -1,0 +1,308 @@
+"""The reader's front: which table of a file has the wanted fields, and that table as a frame."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pvaging.analysis.tables.cells import is_value
+from pvaging.analysis.tables.choosing import Choice, choose, listed
+from pvaging.analysis.tables.chunks import AnotherTableError
+from pvaging.analysis.tables.delimiters import Row
+from pvaging.analysis.tables.extraction import (
+    Extract,
+    extract,
+    metadata_block,
+    skip_warnings,
+    stated,
+    where,
+)
+from pvaging.analysis.tables.fields import Field
+from pvaging.analysis.tables.files import open_sheets
+from pvaging.analysis.tables.header_rows import count_known
+from pvaging.analysis.tables.headers import fit
+from pvaging.analysis.tables.layout import Block, block_from, find_blocks, turned
+from pvaging.analysis.tables.metadata import metadata_of, pairs_in
+from pvaging.analysis.tables.options import ReadOptions
+from pvaging.analysis.tables.overrides import check_names, flag_name
+from pvaging.analysis.tables.table import Column, Skipped, Source, Table
+from pvaging.results_schema.errors import InputError
+
+_ROWS_SEARCHED = 200
+_CATEGORICAL_BYTES = 1_000_000
+
+
+def read_table(
+    path: str | PathLike[str],
+    required: Sequence[Field] = (),
+    optional: Sequence[Field] = (),
+    options: ReadOptions | None = None,
+    *,
+    strict: bool = False,
+) -> Table:
+    """The table of a file that has the required fields, under their names and in their units.
+
+    A row that lacks a required value is skipped and counted, and an unreadable cell is NaN, each
+    with a warning. With ``strict`` both are refused by their line.
+    """
+    return open_table(path, options).read(required, optional, strict=strict)
+
+
+def open_table(path: str | PathLike[str], options: ReadOptions | None = None) -> "TableFile":
+    """Open a file to ask what it holds. Of a large text file, this reads only the start."""
+    return TableFile(Path(path), options or ReadOptions())
+
+
+class TableFile:
+    """A file whose tables have been found, but not yet read."""
+
+    def __init__(self, path: Path, options: ReadOptions) -> None:
+        self.path, self.options = path, options
+        self.sheets = open_sheets(path, options)
+        self._asked: list[Field] = []
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        return [block for sheet in self.sheets for block in find_blocks(sheet) if block.rows]
+
+    @property
+    def headers(self) -> list[str]:
+        """The column names of the file's main table."""
+        return list(self._main.headers) if self._main else []
+
+    @property
+    def _main(self) -> Block | None:
+        def weight(block: Block) -> int:
+            return len(block.rows) * (1 + 10 * min(count_known(block.headers), 3))
+
+        return max(self.blocks, key=weight, default=None)
+
+    def has(self, *wanted: Field) -> bool:
+        """Whether one table has a column for each field. Reading may still find it ambiguous."""
+        self._asked += wanted
+        return bool(self.fitting(wanted, ()))
+
+    def stated(self, wanted: Field) -> Any:
+        """The value that the file's metadata gives for a field, in its unit; or None."""
+        if self._main is None:
+            return None
+        return stated(self._main, metadata_of(self._main), wanted, self.options)
+
+    def load_whole(self) -> None:
+        """Look for tables in all of a large file, not only at its start."""
+        self.sheets = [sheet.whole() for sheet in self.sheets]
+        self.__dict__.pop("blocks", None)
+
+    def read(
+        self,
+        required: Sequence[Field] = (),
+        optional: Sequence[Field] = (),
+        *,
+        strict: bool = False,
+    ) -> Table:
+        """See ``read_table``."""
+        try:
+            return self._read(required, optional, strict)
+        except AnotherTableError:
+            self.load_whole()
+            return self._read(required, optional, strict)
+
+    def _read(self, required: Sequence[Field], optional: Sequence[Field], strict: bool) -> Table:
+        wanted = [*required, *optional]
+        warnings = check_names(self.options, wanted, self._asked, self.headers)
+        choices = self.fitting(required, optional)
+        if not choices:
+            raise InputError(self._lacking(required, wanted))
+        parts = self._one_table(choices, warnings)
+        extracts = [
+            self._with_stated_labels(
+                extract(part, required, self.options, notes, strict=strict), wanted, notes
+            )
+            for part, notes in with_metadata(parts)
+        ]
+        source = source_of(extracts)
+        warnings += [each for part in extracts for each in part.warnings]
+        warnings += skip_warnings(source.rows_skipped) + self._neighbours(parts)
+        if not source.rows_read:
+            reasons = ", ".join(each.reason for each in source.rows_skipped) or "it has no rows"
+            raise InputError(f"{source.where()}: no row can be used ({reasons}); check the export")
+        return Table(
+            self._frame(extracts),
+            metadata_of(parts[0].block),
+            source,
+            [f"{self.path.name}: {each}" for each in dict.fromkeys(warnings)],
+            extracts[0].utc_offset_h,
+        )
+
+    def fitting(self, required: Sequence[Field], optional: Sequence[Field]) -> list[Choice]:
+        """The tables with every required field: upright ones, or else those of other forms."""
+        wanted = [*required, *optional]
+        for blocks in (self.blocks, self._of_words(wanted), self._turned(wanted), self._listings()):
+            choices = (choose(block, wanted, self.options) for block in blocks)
+            fits = [c for c in choices if all(map(c.has, required)) and (c.picks or c.doubts)]
+            if fits:
+                return fits
+        return []
+
+    def _of_words(self, wanted: Sequence[Field]) -> Iterator[Block]:
+        """Tables of text alone, which nothing but their header gives away."""
+        for sheet in self.sheets:
+            for index, row in enumerate(sheet.rows[:_ROWS_SEARCHED]):
+                is_section = len(row.cells) == 1 and row.cells[0].startswith("[")
+                if _count_fits(row.cells, wanted) and not (is_section or _has_values(row)):
+                    block = block_from(sheet, index)
+                    if block.rows and not _has_values(block.rows[0]):
+                        yield block
+                        break
+
+    def _turned(self, wanted: Sequence[Field]) -> Iterator[Block]:
+        for block in self.blocks:
+            is_small = len(block.rows) <= _ROWS_SEARCHED and not block.goes_on
+            names = [row.cells[0] for row in block.rows] if is_small else []
+            if _count_fits(names, wanted) and block.kinds.count("number") > 1:
+                yield from find_blocks(turned(block))
+
+    def _listings(self) -> Iterator[Block]:
+        for sheet in self.sheets:
+            if metadata := pairs_in(sheet.rows[: 3 * _ROWS_SEARCHED]):
+                yield metadata_block(sheet, metadata)
+
+    def _one_table(self, choices: list[Choice], warnings: list[str]) -> list[Choice]:
+        """The best table, in the parts that a repeated header cuts it into."""
+        grouped: dict[Any, list[Choice]] = {}
+        for each in choices:
+            sheet = each.block.sheet
+            key = sheet.name, sheet.turned and id(sheet), tuple(each.block.headers)
+            grouped.setdefault(key, []).append(each)
+        tables = list(grouped.values())
+        if self.options.table:
+            return _numbered(
+                self.path, tables if len(tables) > 1 else [[c] for c in choices], self.options.table
+            )
+        ranked = sorted(tables, key=_merit, reverse=True)
+        best = ranked[0]
+        names = [t[0].block.sheet.name or "" for t in tables if _merit(t)[0] == _merit(best)[0]]
+        if len(set(names)) > 1:
+            raise InputError(
+                f"{self.path}: the sheets {listed(list(dict.fromkeys(names)))} each hold such a "
+                f'table; choose with --sheet "{names[0]}"'
+            )
+        if len(tables) > 1:
+            places = "; ".join(f"{n}: {_place(t[0].block)}" for n, t in enumerate(tables[:6], 1))
+            warnings.append(
+                f"{len(tables)} tables fit ({places}); read the fullest, number "
+                f"{tables.index(best) + 1}; --table N takes another"
+            )
+        return best
+
+    def _with_stated_labels(
+        self, part: Extract, wanted: Sequence[Field], metadata: dict[str, str]
+    ) -> Extract:
+        """A label that stands above the table, such as ``Sample: M1``, holds for all its rows."""
+        for each in wanted:
+            if each.kind == "text" and each.name not in part.values and not each.many:
+                proper = each.but(fallback=())
+                if label := stated(part.block, metadata, proper, self.options):
+                    part.values[each.name] = pd.Categorical([label]).repeat(len(part.lines))
+                    part.columns.append(Column(each.name, "the lines above the table", ""))
+        return part
+
+    def _neighbours(self, parts: list[Choice]) -> list[str]:
+        """A row of words in the middle of a table would look like the header of the next."""
+        last = parts[-1].block
+        after = (b for b in self.blocks if b.sheet is last.sheet and b.start == last.end)
+        return [f"the table was taken to end before line {b.line}, a new header" for b in after]
+
+    def _frame(self, extracts: list[Extract]) -> pd.DataFrame:
+        frames = [pd.DataFrame(part.values, index=part.lines, copy=False) for part in extracts]
+        frame = frames[0] if len(frames) == 1 else pd.concat(frames)
+        is_large = self.path.stat().st_size > _CATEGORICAL_BYTES
+        labels = {n for e in extracts for n, v in e.values.items() if isinstance(v, pd.Categorical)}
+        for name in labels:
+            if is_large and len(frames) == 1:
+                frame[name] = _without_unused(frame[name].array)
+            else:
+                frame[name] = frame[name].astype(object).fillna("").astype(str)
+        return frame.rename_axis("line")
+
+    def _lacking(self, required: Sequence[Field], wanted: Sequence[Field]) -> str:
+        choices = [choose(block, wanted, self.options) for block in self.blocks]
+        if not choices:
+            return f"{self.path}: found no table with a header and rows of data; check the export"
+        best = max(choices, key=lambda c: (sum(map(c.has, required)), c.block is self._main))
+        if best.faults:
+            return f"{where(best.block)}: {best.faults[0]}"
+        missing = [each for each in required if not best.has(each)] or list(wanted)
+        names = " or ".join(flag_name(each).replace("_", " ") for each in missing)
+        headers = listed(list(filter(None, best.block.headers)), 12) or "columns without names"
+        first = missing[0]
+        like = f"head it '{first.spellings[0]}', or " if first.spellings else ""
+        return (
+            f"{where(best.block, best.block.line)}: no column holds the {names} among {headers}; "
+            f"{like}name it with --column {flag_name(first)}=HEADER (or its number)"
+        )
+
+
+def _numbered(path: Path, tables: list[list[Choice]], number: int) -> list[Choice]:
+    if number > len(tables):
+        raise InputError(f"{path} has {len(tables)} such table(s), not {number}; lower --table")
+    return tables[number - 1]
+
+
+def _without_unused(labels: Any) -> Any:
+    used = np.zeros(len(labels.categories), dtype=bool)
+    used[labels.codes] = True
+    return labels.remove_categories(labels.categories[~used]) if not used.all() else labels
+
+
+def _has_values(row: Row) -> bool:
+    return any(map(is_value, row.cells))
+
+
+def _count_fits(cells: Iterable[str], wanted: Sequence[Field]) -> int:
+    return sum(any(fit(cell, each) for each in wanted) for cell in cells if cell)
+
+
+def _merit(table: list[Choice]) -> tuple[int, int]:
+    found = {pick.field.name for pick in table[0].picks} | set(table[0].doubts)
+    return len(found) - len(table[0].faults) * 100, sum(len(part.block.rows) for part in table)
+
+
+def _place(block: Block) -> str:
+    return (f"sheet '{block.sheet.name}', " if block.sheet.name else "") + f"line {block.line}"
+
+
+def with_metadata(parts: Sequence[Choice]) -> Iterator[tuple[Choice, dict[str, str]]]:
+    """Each of several stacked tables with its own metadata, over that of the sheet's first."""
+    previous, first = None, {}
+    for part in parts:
+        follows = previous is not None and previous.sheet is part.block.sheet
+        own = metadata_of(part.block, previous.end if previous and follows else 0)
+        first = first if follows else own
+        yield part, first | own
+        previous = part.block
+
+
+def source_of(extracts: Sequence[Extract]) -> Source:
+    """One account of several parts of a file."""
+    first = extracts[0]
+    sheet = first.block.sheet
+    skipped: dict[str, Skipped] = {}
+    for each in (each for part in extracts for each in part.skipped):
+        before = skipped.get(each.reason, Skipped(each.reason, 0, each.first_line))
+        skipped[each.reason] = Skipped(each.reason, before.rows + each.rows, before.first_line)
+    return Source(
+        file=str(sheet.path),
+        sheet=", ".join(dict.fromkeys(part.block.sheet.name or "" for part in extracts)) or None,
+        encoding=sheet.encoding,
+        header_line=first.block.line or None,
+        columns=list(dict.fromkeys(column for part in extracts for column in part.columns)),
+        rows_read=sum(len(part.lines) for part in extracts),
+        rows_skipped=list(skipped.values()),
+        area_m2=first.area_m2,
+        turned=sheet.turned,
+    )

@@ -1,0 +1,188 @@
+"""A table's stamps, gathered chunk by chunk and settled once the whole file is known."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pvaging.analysis.tables.cells import MISSING, stamp_form
+from pvaging.analysis.tables.choosing import Pick
+from pvaging.analysis.tables.clock_changes import parse_zone, steady_clock
+from pvaging.analysis.tables.column_readers import ColumnError, Reader
+from pvaging.analysis.tables.layout import Block
+from pvaging.analysis.tables.numbers import Mask, evident_mark, parse_numbers
+from pvaging.analysis.tables.options import ReadOptions
+from pvaging.analysis.tables.stamps import (
+    DAY,
+    HOUR,
+    NO_TIME,
+    SECOND,
+    Integers,
+    Parts,
+    midnight,
+    parse_serials,
+    parse_stamps,
+    serial_form,
+    snap_to_seconds,
+)
+from pvaging.analysis.tables.time_columns import calendar_part, sampled_numbers
+
+_LENGTHS = {"hour": HOUR, "minute": 60 * SECOND, "second": SECOND}
+
+
+class TimeReader(Reader):
+    def __init__(self, pick: Pick, block: Block, options: ReadOptions) -> None:
+        super().__init__(pick, block, options)
+        self.zone = parse_zone(options.timezone) if options.timezone else None
+        self.utc_offset_h: float | None = None
+        self._day_first: list[Integers] = []
+        self._month_first: list[Integers] = []
+        self._offsets: list[Integers] = []
+        self._example = next(filter(None, block.sample[pick.columns[0]]), "")
+
+    def add(self, cells: Mapping[int, Any]) -> Mask:
+        parts, clock_columns = self._dates(cells)
+        clock = np.where(parts.clock == NO_TIME, 0, parts.clock)
+        dated = np.ones(len(clock), dtype=bool)
+        for column in clock_columns:
+            more = self._clock(column, cells[column])
+            dated &= more.clock != NO_TIME
+            clock = clock + np.where(dated, more.clock, 0)
+            parts.offset = np.maximum(parts.offset, more.offset)
+        day_first, month_first = (
+            np.where(dated & (date != NO_TIME), date + clock, NO_TIME)
+            for date in (parts.day_first, parts.month_first)
+        )
+        same = np.array_equal(day_first, month_first)
+        self._day_first.append(day_first)
+        self._month_first.append(day_first if same else month_first)
+        unstated = (parts.offset == NO_TIME).all()
+        self._offsets.append(np.broadcast_to(NO_TIME, len(clock)) if unstated else parts.offset)
+        unreadable: Mask = (day_first == NO_TIME) & (month_first == NO_TIME)
+        written = cells[self.pick.columns[0]][unreadable]
+        unreadable[unreadable] = [str(cell).strip() not in MISSING for cell in written]
+        return unreadable
+
+    def _dates(self, cells: Mapping[int, Any]) -> tuple[Parts, tuple[int, ...]]:
+        columns = self.pick.columns
+        first = columns[0]
+        if self.block.kinds[first] != "number":
+            return parse_repeated_stamps(cells[first]), columns[1:]
+        if calendar_part(self.block.headers[first]) == "year" and len(columns) > 2:
+            numbers = (np.nan_to_num(self._numbers(i, cells[i])).clip(0, 9999) for i in columns[:3])
+            parts = Parts.empty(len(cells[first]))
+            parts.day_first = parts.month_first = midnight(*(n.astype(np.int64) for n in numbers))
+            return parts, columns[3:]
+        sample = sampled_numbers(self.block, first)
+        self.unit = (serial_form(float(np.median(sample))) if len(sample) else None) or ""
+        if not self.unit:
+            raise ColumnError(f"'{self.pick.header}' holds no dates; name another with --column")
+        return parse_serials(self._numbers(first, cells[first]), self.unit), columns[1:]
+
+    def _numbers(self, column: int, cells: Any) -> Any:
+        return parse_numbers(cells, evident_mark(self.block.sample[column]) or ".")[0]
+
+    def _clock(self, column: int, cells: Any) -> Parts:
+        if self.block.kinds[column] != "number":
+            return parse_repeated_stamps(cells)
+        length = _LENGTHS.get(calendar_part(self.block.headers[column]) or "", DAY)
+        values = self._numbers(column, cells)
+        sound = (values >= 0) & (values * length <= DAY)
+        clock = np.round(np.where(sound, values, 0) * length).astype(np.int64)
+        parts = Parts.empty(len(values))
+        parts.clock = np.where(sound, snap_to_seconds(clock) if length == DAY else clock, NO_TIME)
+        return parts
+
+    def finish(self) -> Any:
+        same = all(a is b for a, b in zip(self._day_first, self._month_first, strict=True))
+        local = np.concatenate(self._day_first)
+        if not same:
+            month_first = np.concatenate(self._month_first)
+            is_day_first = self._is_day_first(local, month_first)
+            self.unit = "day-first dates" if is_day_first else "month-first dates"
+            local = local if is_day_first else month_first
+        stated = any(chunk.strides != (0,) for chunk in self._offsets if len(chunk))
+        offsets = np.concatenate(self._offsets) if stated else None
+        self._day_first, self._month_first, self._offsets = [], [], []
+        stamps, self.utc_offset_h, warnings = steady_clock(local, offsets, self.zone)
+        self.warnings += warnings
+        return stamps.view("datetime64[ns]")
+
+    def _is_day_first(self, day_first: Integers, month_first: Integers) -> bool:
+        only_day = int(((day_first != NO_TIME) & (month_first == NO_TIME)).sum())
+        only_month = int(((month_first != NO_TIME) & (day_first == NO_TIME)).sum())
+        given = self.options.dayfirst
+        if given is not None:
+            if (only_month > only_day) if given else (only_day > only_month):
+                order = "month" if given else "day"
+                raise ColumnError(
+                    f"'{self.pick.header}' has dates that exist only with the {order} first; "
+                    f"give --{order}first"
+                )
+            return given
+        if min(only_day, only_month) > max(only_day, only_month) / 100:
+            raise ColumnError(
+                f"'{self.pick.header}' mixes dates with the day first and with the month first; "
+                "write them all one way, or give --dayfirst or --monthfirst"
+            )
+        if only_day != only_month:
+            return only_day > only_month
+        if hint := re.search(r"(dd|tt)\Wmm|(mm)\W(?:dd|tt)", self.pick.header, re.IGNORECASE):
+            return bool(hint[1])
+        form = stamp_form(self._example)
+        if form and form[1].groupdict().get("mark") == ".":
+            return True  # no country writes month.day.year
+        return self._by_continuity(day_first, month_first)
+
+    def _by_continuity(self, day_first: Integers, month_first: Integers) -> bool:
+        """A log that runs on through midnight one way would leap a month there the other way."""
+        steps = [np.diff(each[each != NO_TIME]) for each in (day_first, month_first)]
+        leaps = [int((each > 25 * DAY).sum()) for each in steps]
+        forward = steps[0][steps[0] > 0]
+        is_log = len(forward) > 0 and np.median(forward) <= 6 * HOUR
+        if is_log and min(leaps) == 0 and max(leaps) > 0:
+            order = "month" if leaps[0] else "day"
+            self.warnings.append(
+                f"dates such as '{self._example}' were read with the {order} first, since only "
+                "then does the log run on; --dayfirst or --monthfirst settles it"
+            )
+            return order == "day"
+        raise ColumnError(
+            f"the date '{self._example}' in '{self.pick.header}' is ambiguous: it may have the day "
+            "or the month first; give --dayfirst or --monthfirst"
+        )
+
+
+def parse_repeated_stamps(cells: Any) -> Parts:
+    """Each distinct text is parsed once: a long log has a stamp many times over."""
+    codes, texts = pd.factorize(cells)
+    return Parts(*(each[codes] for each in parse_stamps(texts).arrays()))
+
+
+class DurationReader(Reader):
+    """Elapsed time written as on a clock. A time of day runs on past midnight."""
+
+    def __init__(self, pick: Pick, block: Block, options: ReadOptions) -> None:
+        super().__init__(pick, block, options)
+        self.unit = "h:min:s"
+
+    def add(self, cells: Mapping[int, Any]) -> Mask:
+        texts = cells[self.pick.columns[0]]
+        clock = parse_repeated_stamps(texts).clock
+        self.chunks.append(np.where(clock == NO_TIME, np.nan, clock / SECOND))
+        unreadable: Mask = clock == NO_TIME
+        unreadable[unreadable] = [cell.strip() not in MISSING for cell in texts[unreadable]]
+        return unreadable
+
+    def finish(self) -> Any:
+        seconds = np.concatenate(self.chunks)
+        known = np.isfinite(seconds)
+        midnights = np.cumsum(np.diff(seconds[known], prepend=seconds[known][:1]) < -43200)
+        if midnights.any() and seconds[known].max() <= 86400:
+            seconds[known] += 86400 * midnights
+            self.warnings.append(
+                f"'{self.pick.header}' has no date, so each step back was taken for one midnight"
+            )
+        return seconds * self.scale("s").factor
