@@ -5,14 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from pvaging.analysis.iv.stated import RESULTS
 from pvaging.analysis.tables import Field, ReadOptions, Table, TableFile, fields, open_table
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.units import conversion
 
-RESULTS = (
-    *(fields.PMAX, fields.ISC, fields.VOC, fields.IMP, fields.VMP),
-    *(fields.FF, fields.RS, fields.RSH),
-)
 CYCLES = Field("cycles", "cycles, cycle, cycle count, zyklen, zyklus, ciclos, ciclo")
 DOSE = Field("dose_kwh_m2", "dose, light dose, uv dose, dosis", "kWh/m^2", needs_unit=True)
 _COUNTERS = (fields.ELAPSED, CYCLES, DOSE)

@@ -60,6 +60,13 @@ class Degradation:
     simulated: bool
     warnings: list[str]
 
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each sample and stage."""
+        rows = [
+            {"sample": each.id, **vars(stage)} for each in self.samples for stage in each.stages
+        ]
+        return pd.DataFrame(rows, columns=["sample", *_KEYS])
+
 
 def degradation_by_stage(
     source: Run | str | PathLike[str],

@@ -11,6 +11,7 @@ from pvaging.analysis.iv import shape as shapes
 from pvaging.analysis.iv.flags import VALUES, Finding, describe, voiding
 from pvaging.analysis.iv.intercepts import open_circuit, short_circuit
 from pvaging.analysis.iv.peak import maximum_power
+from pvaging.analysis.iv.spikes import without_spikes
 from pvaging.analysis.iv.sweeps import (
     FEWEST_POINTS,
     Ints,
@@ -20,7 +21,6 @@ from pvaging.analysis.iv.sweeps import (
     chunks,
     ordered,
     there_and_back,
-    without_spikes,
 )
 from pvaging.results_schema.records import Floats
 
@@ -88,7 +88,7 @@ def _both_ways(sweeps: Sweeps, reach: Reach) -> tuple[Floats, Ints]:
     mean = np.where(
         np.isnan(first), second, np.where(np.isnan(second), first, (first + second) / 2)
     )
-    isc, voc, _, vmp, power, *resistances = mean
+    isc, voc, _, vmp, power, _, *resistances = mean
     mean = np.array([isc, voc, power / vmp, vmp, power, power / (isc * voc), *resistances])
     joint = seen | also_seen
     for name in ("isc_a", "voc_v", "rs_ohm", "rsh_ohm"):
@@ -115,22 +115,28 @@ def _one_way(sweeps: Sweeps, reach: Reach) -> tuple[Floats, Ints, Floats]:
 
 def _lit(sweeps: Sweeps, shape: shapes.Outline, reach: Reach) -> tuple[Floats, Ints]:
     stepped, climbs = shapes.steps_and_climbs(sweeps, shape)
-    limited = np.where(stepped, 0, shapes.clipped_until(sweeps, shape))
+    limit_v = np.where(stepped, 0, shapes.clipped_until(sweeps, shape))
+    pinned = shapes.voltage_at_a_limit(sweeps, shape)
     isc = short_circuit(sweeps, shape)
     voc = open_circuit(sweeps, shape, isc.value)
-    peak = maximum_power(sweeps, shape, isc, stepped | (limited > 0))
+    peak = maximum_power(sweeps, shape, isc, stepped | (limit_v > 0))
     starts_late, stops_early = ~(isc.gap <= reach.to_isc), ~(voc.gap <= reach.to_voc)
+    no_isc, no_voc = np.isnan(isc.value) & ~starts_late, np.isnan(voc.value) & ~stops_early
     scatter = np.fmax(shape.noise_a / np.fmax(isc.value, shape.best_a), peak.scatter)
     seen = {
         Finding.CLIPPED: shapes.ends_at_a_limit(sweeps, shape),
-        Finding.CLIPPED_ISC: limited > 0,
-        Finding.CLIPPED_PEAK: (limited > 0) & (limited >= shape.best),
+        Finding.CLIPPED_ISC: limit_v > 0,
+        Finding.CLIPPED_VOC: pinned,
+        Finding.CLIPPED_PEAK: (limit_v > 0.98 * shape.best_v)
+        | pinned & (shape.best_v > 0.98 * shape.end_v),
         Finding.STARTS_LATE: starts_late,
         Finding.STOPS_EARLY: stops_early,
         Finding.MISSES_PEAK: ~peak.passed,
         Finding.SPARSE: peak.sparse & peak.passed,
-        Finding.SPARSE_ISC: np.isnan(isc.value) & ~starts_late,
-        Finding.SPARSE_VOC: np.isnan(voc.value) & ~stops_early,
+        Finding.SPARSE_ISC: no_isc & ~isc.scattered,
+        Finding.SPARSE_VOC: no_voc & ~voc.scattered,
+        Finding.SCATTERED_ISC: no_isc & isc.scattered,
+        Finding.SCATTERED_VOC: no_voc & voc.scattered,
         Finding.SPARSE_PEAK: np.isnan(peak.pmax_w) & peak.passed,
         Finding.EXTRAPOLATED: (isc.gap > 0.1) & ~starts_late | (voc.gap > 0.1) & ~stops_early,
         Finding.STEPPED: stepped,

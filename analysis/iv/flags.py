@@ -6,18 +6,19 @@ VALUES = ("isc_a", "voc_v", "imp_a", "vmp_v", "pmax_w", "ff", "rs_ohm", "rsh_ohm
 
 FLAGS = {
     "dark": "delivers no power that stands out from the noise",
-    "low_light": "Isc is below 5 % of that of the brightest curve of its sample in the file",
+    "low_light": "taken below 50 W/m², or at under 5 % of the sample's highest current",
     "few_points": "too few points, or too wide a gap, where a value is read",
     "cut_short": "stops too far from short circuit or from open circuit",
     "extrapolated": "Isc or Voc lies more than 10 % of the curve beyond the last point",
-    "clipped": "the current stays at an instrument's limit",
+    "clipped": "the current or the voltage stays at an instrument's limit",
     "stepped": "has a step or a kink: shading, mismatch, a cracked cell or a contact barrier",
     "noisy": "the points scatter by more than 0.5 % of the current",
     "unsteady": "the current climbs with the voltage: the light changed during the sweep",
     "outliers": "single points far off the curve were left out",
     "hysteresis": "Pmax differs by more than 0.5 % between the two directions",
-    "far_from_stc": "translated from an irradiance more than 30 % off the target",
+    "far_from_stc": "translated from an irradiance more than 30 % off 1000 W/m²",
     "not_translated": "translation lacks the irradiance, the temperature, Isc, Voc or Rs",
+    "stated": "the file states these values and holds no curve to check them against",
 }
 """Every flag, with its meaning."""
 
@@ -29,6 +30,7 @@ class Finding(IntFlag):
     DARK = auto()
     CLIPPED = auto()
     CLIPPED_ISC = auto()
+    CLIPPED_VOC = auto()
     CLIPPED_PEAK = auto()
     STARTS_LATE = auto()
     STOPS_EARLY = auto()
@@ -37,6 +39,8 @@ class Finding(IntFlag):
     SPARSE_ISC = auto()
     SPARSE_VOC = auto()
     SPARSE_PEAK = auto()
+    SCATTERED_ISC = auto()
+    SCATTERED_VOC = auto()
     EXTRAPOLATED = auto()
     STEPPED = auto()
     NOISY = auto()
@@ -57,14 +61,17 @@ _EFFECTS: dict[Finding, tuple[str, tuple[str, ...], str]] = {
     Finding.DARK: ("dark", VALUES, "the curve delivers no power"),
     Finding.CLIPPED: ("clipped", (), ""),
     Finding.CLIPPED_ISC: ("clipped", _ISC, "the current is at a limit near short circuit"),
-    Finding.CLIPPED_PEAK: ("clipped", _PEAK, "the current is at a limit at maximum power"),
+    Finding.CLIPPED_VOC: ("clipped", _VOC, "the voltage is at a limit near open circuit"),
+    Finding.CLIPPED_PEAK: ("clipped", _PEAK, "a reading is at a limit at maximum power"),
     Finding.STARTS_LATE: ("cut_short", _ISC, "the sweep ends too far from short circuit"),
     Finding.STOPS_EARLY: ("cut_short", _VOC, "the sweep ends too far from open circuit"),
     Finding.MISSES_PEAK: ("cut_short", _PEAK, "the sweep does not pass the maximum power point"),
     Finding.SPARSE: ("few_points", (), ""),
-    Finding.SPARSE_ISC: ("few_points", _ISC, "the points near short circuit do not settle it"),
-    Finding.SPARSE_VOC: ("few_points", _VOC, "the points near open circuit do not settle it"),
-    Finding.SPARSE_PEAK: ("few_points", _PEAK, "the points near maximum power do not settle it"),
+    Finding.SPARSE_ISC: ("few_points", _ISC, "the points near short circuit are too few"),
+    Finding.SPARSE_VOC: ("few_points", _VOC, "the points near open circuit are too few"),
+    Finding.SPARSE_PEAK: ("few_points", _PEAK, "the points near maximum power are too few"),
+    Finding.SCATTERED_ISC: ("noisy", _ISC, "the points near short circuit disagree"),
+    Finding.SCATTERED_VOC: ("noisy", _VOC, "the points near open circuit disagree"),
     Finding.EXTRAPOLATED: ("extrapolated", (), ""),
     Finding.STEPPED: ("stepped", (), ""),
     Finding.NOISY: ("noisy", (), ""),

@@ -25,6 +25,8 @@ class Intercept:
     """−dV/dI there; NaN unless it is more than twice its standard error."""
     gap: Floats
     """How far from the axis the nearest point is, as a share of the curve."""
+    scattered: Bools
+    """Whether the points disagree, where they do not settle it; otherwise they are too few."""
 
 
 def short_circuit(sweeps: Sweeps, shape: Outline) -> Intercept:
@@ -36,6 +38,7 @@ def short_circuit(sweeps: Sweeps, shape: Outline) -> Intercept:
         np.where(error < _LARGEST_ERROR * isc + shape.noise_a, isc, np.nan),
         np.where(-slope > 2 * slope_error + 1e-9 * isc / shape.best_v, -1 / slope, np.nan),
         sweeps.v[:, 0] / shape.end_v,
+        scatter > 0,
     )
 
 
@@ -83,10 +86,13 @@ def open_circuit(sweeps: Sweeps, shape: Outline, isc: Floats) -> Intercept:
     after_v, after_a = sweeps.at(shape.end)
     enclosed = shape.end < sweeps.count
     between = before_v + (after_v - before_v) * before_a / (before_a - after_a)
-    slack = 0.005 * after_v
-    strays = enclosed & ~((voc > before_v - slack) & (voc < after_v + slack) & (error < 0.005))
+    blur = shape.noise_a / plateau
+    slack = (0.005 + blur) * after_v
+    strays = enclosed & ~(
+        (voc > before_v - slack) & (voc < after_v + slack) & (error < 0.005 + blur)
+    )
     near = (after_v - before_v < 0.05 * after_v) | (~idle & (np.abs(after_a) < 0.01 * plateau))
-    settled = (error < _LARGEST_ERROR / 4) & (slope > 0) & (voc > 0.99 * last_v)
+    settled = (error < 0.005 + blur / 4) & (slope > 0) & (voc > 0.99 * last_v)
     voc = np.where(
         strays, np.where(near, between, np.nan), np.where(enclosed | settled, voc, np.nan)
     )
@@ -95,6 +101,7 @@ def open_circuit(sweeps: Sweeps, shape: Outline, isc: Floats) -> Intercept:
         voc,
         np.where(resolved, slope * last_v / ceiling, np.nan),
         np.where(enclosed, 0.0, last_a / plateau),
+        fit.scatter > 0,
     )
 
 
@@ -102,13 +109,13 @@ def last_useful(sweeps: Sweeps, shape: Outline) -> tuple[Ints, Bools]:
     """Where the window at open circuit stops, and whether the sweep idles at 0 A beyond it."""
     final_v, final_a, plateau = sweeps.v[:, -1], sweeps.i[:, -1], shape.plateau_a
     # A load cannot drive current, so it logs 0 A at every voltage that was set above Voc.
-    idle = (final_v > 1.004 * shape.end_v) & (final_a > -0.004 * plateau - 3 * shape.noise_a)
+    idle = (final_v > 1.004 * shape.end_v) & (final_a > -0.004 * plateau - 4 * shape.noise_a)
     beyond = sweeps.below(
         np.maximum(-0.3 * plateau, np.where(final_a < 0, 0.98 * final_a, -np.inf))
     )
     bunched = final_v < 1.004 * shape.end_v
     stop = np.where(bunched, sweeps.count, np.maximum(beyond, shape.end + 1))
     if len(rows := np.flatnonzero(idle)):
-        floor = 0.004 * plateau[rows] + 3 * shape.noise_a[rows]
+        floor = 0.004 * plateau[rows] + 4 * shape.noise_a[rows]
         stop[rows] = np.minimum(sweeps.take(rows).below(floor), shape.end[rows])
     return np.minimum(stop, sweeps.count), idle

@@ -10,6 +10,7 @@ from pvaging.analysis.iv.extraction import Reach, extract
 from pvaging.analysis.iv.intercepts import last_useful
 from pvaging.analysis.iv.regression import regress
 from pvaging.analysis.iv.shape import Outline, outline
+from pvaging.analysis.iv.spikes import without_spikes
 from pvaging.analysis.iv.sweeps import (
     Ints,
     Sweeps,
@@ -17,7 +18,6 @@ from pvaging.analysis.iv.sweeps import (
     as_rows,
     chunks,
     ordered,
-    without_spikes,
 )
 from pvaging.results_schema.records import Floats
 
@@ -29,6 +29,7 @@ class Measured:
     points: list[Points]
     """By rising voltage, the delivered current positive, without spikes and idle ends."""
     parameters: pd.DataFrame
+    noise_a: Floats
     series_ohm: Floats
     """The single-diode model's Rs, which is less than the slope at Voc; NaN where not resolved."""
 
@@ -36,8 +37,18 @@ class Measured:
         return Measured(
             [self.points[row] for row in rows],
             self.parameters.iloc[rows].reset_index(drop=True),
+            self.noise_a[rows],
             self.series_ohm[rows],
         )
+
+
+def joined(parts: list[Measured]) -> Measured:
+    return Measured(
+        [points for part in parts for points in part.points],
+        pd.concat([part.parameters for part in parts], ignore_index=True),
+        np.concatenate([part.noise_a for part in parts]),
+        np.concatenate([part.series_ohm for part in parts]),
+    )
 
 
 def measure(voltage: Any, current: Any) -> Measured:
@@ -46,17 +57,18 @@ def measure(voltage: Any, current: Any) -> Measured:
     parameters = extract(volts, amps, Reach())
     isc, rsh = (parameters[name].to_numpy() for name in ("isc_a", "rsh_ohm"))
     points: list[Points] = [(np.empty(0), np.empty(0))] * len(volts)
-    series = np.empty(len(volts))
+    noise, series = np.empty((2, len(volts)))
     with np.errstate(all="ignore"):
         for rows, v, i in chunks(volts, amps):
             sweeps, _ = without_spikes(ordered(as_measured(v, i)))
             shape = outline(sweeps)
             stops = np.where(np.isnan(isc[rows]), sweeps.count, last_useful(sweeps, shape)[0])
+            noise[rows] = shape.noise_a
             series[rows] = _series_resistance(sweeps, shape, stops, isc[rows], rsh[rows])
             for row, row_v, row_i, stop in zip(rows, sweeps.v, sweeps.i, stops, strict=True):
                 points[row] = row_v[:stop], row_i[:stop]
     series[["stepped" in flags for flags in parameters["flags"]]] = np.nan
-    return Measured(points, parameters, series)
+    return Measured(points, parameters, noise, series)
 
 
 def _series_resistance(

@@ -69,7 +69,7 @@ def _quartic(sweeps: Sweeps, shape: Outline, width: Floats) -> Floats:
     power = 1 + c0 + top * (c1 + top * (c2 + top * (c3 + top * c4)))
     # The points must hold the top from both sides, and the fit must not swing between them.
     held = (x[0] < top - 0.1) & (x[-1] > top + 0.1) & (bend < 0) & (np.abs(step) < 0.01)
-    held &= (fit.leverage[0] < 1.5) & (fit.leverage[1] < 30)
+    held &= (fit.leverage[0] < 1.5) & (fit.leverage[1] < 30) & (power < 1.03)
     power = np.where(held, power, np.nan)
     return np.array([_voltage(top * width, power), power, np.where(held, fit.scatter, np.nan)])
 
@@ -94,28 +94,48 @@ def _between_points(
     rise, fall = (p[1] - p[0]) / -u[0], (p[2] - p[1]) / u[2]
     bend = (fall - rise) / (u[2] - u[0])
     top = (u[0] - rise / bend) / 2
-    power = np.where(np.maximum(-u[0], u[2]) < 0.3, 1 - bend * top**2, np.nan)
+    power = 1 - bend * top**2
+    power[(u[0] < -0.3) | (u[0] >= 0) | (u[2] <= 0) | (u[2] > 0.3) | (power > 1.03)] = np.nan
 
     shunt = conductance * shape.best_v / shape.best_a
     knee_v, knee_p = _diode_knee(v, i, isc / shape.best_a, shunt, shape.noise_a / shape.best_a)
     gap = v[2] - v[0]
-    knee = (knee_p > 0.999) & (knee_p < 1 + gap / 3) & (gap < 0.7) & (u[2] - u[0] > 0.08)
+    knee = (knee_p > 0.999) & (knee_p < 1 + gap / 3) & (u[2] - u[0] > 0.08)
     return np.where(knee, knee_v, _voltage(top, power)), np.where(knee, knee_p, power), gap > 0.2
 
 
 def _diode_knee(
     v: Floats, i: Floats, isc: Floats, shunt: Floats, noise: Floats
 ) -> tuple[Floats, Floats]:
-    """The top of V = c0 + c1·I + c2·ln(diode current), laid through three of the four points."""
-    diode = isc - shunt * v - i
-    clear = diode[0] > np.maximum(10 * noise, 0.002)
-    v3, i3, diode3 = (np.where(clear, each[:3], each[1:]) for each in (v, i, diode))
-    fit = regress(v3, [i3, np.log(diode3)], np.ones(v3.shape, bool))
+    """The top of a diode's curve through the first or the last three of four points.
+
+    The one that errors in Isc and in its middle current move less is taken, if that is under 1 %.
+    """
+    nudge = np.maximum(3 * noise, 1e-3)
+    middle = np.array([[0], [-1], [0]]) * nudge
+    volts, power = _diode_top(
+        np.hstack([v[:3], v[1:]] * 3),
+        np.hstack([i[:3], i[1:]] * 2 + [i[:3] + middle, i[1:] + middle]),
+        np.hstack([isc, isc, isc + nudge, isc + nudge, isc, isc]),
+        np.tile(shunt, 6),
+    ).reshape(2, 6, -1)
+    moved = np.hypot(power[2:4] - power[:2], power[4:] - power[:2])
+    moved[~((volts[:2] > v[0]) & (volts[:2] < v[2])) | np.isnan(moved)] = np.inf
+    later = (moved[1] < 0.5 * moved[0]) & (moved[0] > 0.001)
+    pick = later.astype(np.intp), np.arange(len(isc))
+    return volts[pick], np.where(moved[pick] < 0.01, power[pick], np.nan)
+
+
+def _diode_top(v: Floats, i: Floats, isc: Floats, shunt: Floats) -> Floats:
+    """Vmp and Pmax of V = c0 + c1·I + c2·ln(diode current) through three points, by bisection."""
+    fit = regress(v, [i, np.log(isc - shunt * v - i)], np.ones(v.shape, bool))
     c0, c1, c2 = fit.coefficients
-    grid = np.linspace(np.log(0.005), np.log(0.6), 120)[:, None]
-    lossless = isc - np.exp(grid)
-    volts = (c0 + c1 * lossless + c2 * grid) / (1 + c1 * shunt)
-    power = volts * (lossless - shunt * volts)
-    best = power.argmax(axis=0), np.arange(len(isc))
-    inside = (c2 > 0) & (volts[best] > v[0]) & (volts[best] < v[2])
-    return volts[best], np.where(inside & (best[0] % 119 > 0), power[best], np.nan)
+    log_diode = np.full(len(isc), -3.0)
+    for step in 1.5 / 2 ** np.arange(13):
+        diode = np.exp(log_diode)
+        volts = (c0 + c1 * (isc - diode) + c2 * log_diode) / (1 + c1 * shunt)
+        amps = isc - diode - shunt * volts
+        rise = (c2 - c1 * diode) / (1 + c1 * shunt)
+        log_diode += step * np.sign(rise * amps - volts * (diode + shunt * rise))
+    found = (c2 > 0) & (np.abs(log_diode + 3) < 2.99)
+    return np.where(found, [volts, volts * amps], np.nan)

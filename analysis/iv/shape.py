@@ -39,9 +39,9 @@ def outline(sweeps: Sweeps) -> Outline:
     best = (sweeps.v * sweeps.i).argmax(axis=1)
     best_v, best_a = sweeps.at(best)
     start = np.maximum(sweeps.first(sweeps.v > 0) - 1, 0)
-    died = (sweeps.i < 0.002 * best_a[:, None]) & (sweeps.v > best_v[:, None])
-    end = sweeps.first(died)
     noise = _noise(sweeps, start, sweeps.above(0.8 * best_v))
+    nothing = np.minimum(0.002 * best_a + 2.5 * noise, 0.1 * best_a)
+    end = sweeps.first((sweeps.i < nothing[:, None]) & (sweeps.v > best_v[:, None]))
     end_v, _ = sweeps.at(end)
     plateau = np.maximum(sweeps.at(sweeps.above(0.8 * end_v) - 1)[1], 0.01 * best_a)
     return Outline(start, best, best_v, best_a, end, end_v, plateau, noise)
@@ -94,22 +94,24 @@ def steps_and_climbs(sweeps: Sweeps, shape: Outline) -> tuple[Bools, Bools]:
     return (sag > np.maximum(_STEP, 6 * noise)) & ~climbs, climbs
 
 
-def clipped_until(sweeps: Sweeps, shape: Outline) -> Ints:
-    """The number of leading points at a current limit: a level run that ends in a corner.
+def clipped_until(sweeps: Sweeps, shape: Outline) -> Floats:
+    """The voltage up to which the current is at a limit, a level run ending in a corner; or 0.
 
     A diode leaves its plateau gradually: within 6 % of Voc its shortfall grows about eightfold.
     """
-    _, head = sweeps.at(shape.start + np.arange(5)[:, None])
-    level = head.mean(axis=0)
-    play = np.maximum(1e-4 * level, 4 * shape.noise_a)
-    run = sweeps.below(level - play)
+    head_v, head_a = sweeps.at(shape.start + np.arange(5)[:, None])
+    level = head_a.mean(axis=0)
+    play = np.maximum(1e-4 * level, 3 * shape.noise_a)
+    run = sweeps.i.shape[1] - (sweeps.i > (level - play)[:, None])[:, ::-1].argmax(axis=1)
     corner_v, _ = sweeps.at(run - 1)
-    _, beyond = sweeps.at(sweeps.above(corner_v + 0.06 * shape.end_v) - 1)
-    drop = level - beyond
-    clipped = (run >= shape.start + 5) & (np.ptp(head, axis=0) < 1.5 * play) & (drop > 20 * play)
+    drop = level - sweeps.at(sweeps.above(corner_v + 0.06 * shape.end_v) - 1)[1]
+    long = (run >= shape.start + 5) & (corner_v - head_v[0] > 0.05 * shape.end_v)
+    clipped = long & (np.ptp(head_a, axis=0) < 2.5 * play) & (drop > 20 * play)
     if len(rows := np.flatnonzero(clipped)):
-        clipped[rows] = drop[rows] > 12 * _resolution(sweeps.i[rows])
-    return np.where(clipped, run, 0)
+        i = sweeps.i[rows]
+        capped = i.max(axis=1) < (level + 2 * play)[rows]
+        clipped[rows] = capped & (drop[rows] > 12 * _resolution(i))
+    return np.where(clipped, corner_v, 0.0)
 
 
 def _resolution(i: Floats) -> Floats:
@@ -125,3 +127,11 @@ def ends_at_a_limit(sweeps: Sweeps, shape: Outline) -> Bools:
     v, i = sweeps.at(sweeps.count - np.arange(1, 4)[:, None])
     level: Bools = (np.ptp(i, axis=0) < -2e-3 * i[0]) & (v[0] - v[2] > 0.002 * v[0])
     return level & (i[0] < -0.05 * shape.best_a)
+
+
+def voltage_at_a_limit(sweeps: Sweeps, shape: Outline) -> Bools:
+    """Whether the current falls far at the highest voltage, as it does past a meter's range."""
+    _, i, _ = sweeps.window(sweeps.above(0.9999 * sweeps.v[:, -1]), sweeps.count)
+    fall = i.max(axis=0) - np.maximum(i.min(axis=0), 0)
+    pinned: Bools = fall > 0.12 * shape.best_a + 8 * shape.noise_a
+    return pinned

@@ -4,9 +4,14 @@ import numpy as np
 import pandas as pd
 
 from pvaging.analysis.iv.flags import VALUES
-from pvaging.analysis.tables import Source
+from pvaging.analysis.tables import Source, fields
 from pvaging.results_schema.errors import InputError
 
+RESULTS = (
+    *(fields.PMAX, fields.ISC, fields.VOC, fields.IMP, fields.VMP),
+    *(fields.FF, fields.RS, fields.RSH),
+)
+"""The columns of a table of results."""
 _MISMATCH = 0.003  # three-digit values multiply to within this
 
 

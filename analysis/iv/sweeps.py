@@ -160,7 +160,10 @@ def there_and_back(sweeps: Sweeps) -> tuple[Ints, Sweeps, Sweeps]:
     two = direct & long & (np.minimum(out, back) > 0.6 * np.maximum(out, back))
     v, i, index = v[two], i[two], np.arange(v.shape[1])
     turn, count = turn[two, None], count[two, None]
-    return rows[two], keeping(v, i, index <= turn), keeping(v, i, (index >= turn) & (index < count))
+    # The turning point belongs to both legs, unless the second leg measures it again.
+    again = np.take_along_axis(v, turn + 1, axis=1) == far[two, None]
+    second = (index >= turn + again) & (index < count)
+    return rows[two], keeping(v, i, index <= turn), keeping(v, i, second)
 
 
 def ordered(sweeps: Sweeps) -> Sweeps:
@@ -169,7 +172,7 @@ def ordered(sweeps: Sweeps) -> Sweeps:
     v, i = sweeps.v, sweeps.i
     # Any diode's current falls with voltage; where a sweep is too flat to tell, the sign does.
     _, probes = sweeps.at(np.multiply.outer([0, 1, 2, 3, 4, 4, 4], sweeps.count) // 4 - _PROBE_BACK)
-    head, tail = _median3(*probes[:3]), _median3(*probes[4:])
+    head, tail = median3(*probes[:3]), median3(*probes[4:])
     head, tail = head + probes[0], tail + probes[-1]
     falls = np.abs(head - tail) > 0.5 * np.maximum(np.abs(head), np.abs(tail))
     i[np.where(falls, head < tail, head < 0)] *= -1
@@ -201,31 +204,6 @@ def _sort(sweeps: Sweeps) -> None:
     sweeps.v[rows], sweeps.i[rows] = sweeps.v.take(flat), sweeps.i.take(flat)
 
 
-def without_spikes(sweeps: Sweeps) -> tuple[Sweeps, Bools]:
-    """The sweeps without single points far off both neighbours, and which sweeps had any."""
-    i = sweeps.i
-    least = 0.015 * np.abs(sweeps.at(sweeps.count // 4)[1])
-    rises = (i[:, 1:] - i[:, :-1] > least[:, None]).any(axis=1)
-    rows = np.flatnonzero(rises | (i[:, 0] - i[:, 1] > least))
-    spiked = np.zeros(len(i), bool)
-    if not len(rows):
-        return sweeps, spiked
-    v, i, count = sweeps.v[rows], i[rows], sweeps.count[rows, None]
-    before = np.column_stack([i[:, 2], i[:, :-1]])
-    after = np.column_stack([i[:, 1:], i[:, -1]])
-    off = np.abs(i - _median3(before, i, after))
-    typical = np.minimum(off, 2 * least[rows, None]).sum(axis=1, keepdims=True) / count
-    spike = (off > np.maximum(least[rows, None], 14 * typical)) & (off > 2 * np.abs(before - after))
-    spike[:, 0] &= v[:, 1] - v[:, 0] < 0.05 * (v[:, -1] - v[:, 0])
-    spike &= v < 0.98 * v[:, -1:]  # where a curve is steep, noise in voltage looks the same
-    spiked[rows] = spike.any(axis=1)
-    if not spiked.any():
-        return sweeps, spiked
-    keep = np.arange(v.shape[1]) < sweeps.count[:, None]
-    keep[rows] &= ~spike
-    return keeping(sweeps.v, sweeps.i, keep), spiked
-
-
-def _median3(a: Floats, b: Floats, c: Floats) -> Floats:
+def median3(a: Floats, b: Floats, c: Floats) -> Floats:
     median: Floats = np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))
     return median

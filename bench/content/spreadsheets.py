@@ -30,9 +30,9 @@ def write_table(frame: pd.DataFrame, path: Path, sheet: str = "results") -> None
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
     """UTF-8 with the mark that Excel needs. A text that looks like a formula gets a leading '."""
-    safe = frame.rename(columns=_quoted)
+    safe = frame.rename(columns=quoted)
     for index in _text_columns(frame):
-        safe.isetitem(index, frame.iloc[:, index].map(lambda value: _quoted(_flat(value))))
+        safe.isetitem(index, frame.iloc[:, index].map(lambda value: quoted(_flat(value))))
     with replacing(_prepared(path)) as partial:
         safe.to_csv(partial, index=False, encoding="utf-8-sig", lineterminator="\r\n")
 
@@ -74,7 +74,8 @@ def _flat(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def _quoted(value: Any) -> Any:
+def quoted(value: Any) -> Any:
+    """A CSV cell that a spreadsheet will not run."""
     risky = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
     return f"'{value}" if risky else value
 

@@ -15,7 +15,9 @@ ALPHA_A_K = 0.0048
 
 def diode(irradiance=1000.0, temperature=25.0, light=9.6, rs=0.3, rsh=600.0):
     """The five parameters of a 72-cell module, by De Soto's rules."""
-    return pvsystem.calcparams_desoto(irradiance, temperature, ALPHA_A_K, 1.85, light, 5e-11, rsh, rs)
+    return pvsystem.calcparams_desoto(
+        irradiance, temperature, ALPHA_A_K, 1.85, light, 5e-11, rsh, rs
+    )
 
 
 def truth(parameters):

@@ -1,0 +1,159 @@
+"""The curves of one source, be it a run, a tester's file or a table that only states results."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pvaging.analysis import tables
+from pvaging.analysis.iv.extraction import HYSTERESIS
+from pvaging.analysis.iv.flags import FLAGS
+from pvaging.analysis.iv.measured import Measured, measure
+from pvaging.analysis.iv.stated import RESULTS, complete, mismatches
+from pvaging.analysis.tables import ReadOptions, Source, fields
+from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.records import Curve, Nameplate
+from pvaging.results_schema.run import Run
+
+ABOUT = ("source", "sample", "stage", "time", "irradiance_w_m2", "temperature_c")
+_DIRECTION = re.compile(
+    r"(?<![a-z])(for(ward)?|fwd?|rev(erse)?|rv|back(ward)?|bwd?|(vor|rück)wärts|directa|inversa)"
+    r"(?![a-z])"
+)
+_LOW_LIGHT = 0.05
+
+
+@dataclass(frozen=True)
+class Gathered:
+    about: pd.DataFrame
+    """The columns ``ABOUT``, a row a curve."""
+    measured: Measured
+    source: Source | None = None
+    warnings: list[str] = field(default_factory=list)
+    recorded: tuple[Curve, ...] = ()
+    nameplates: dict[str, Nameplate] = field(default_factory=dict)
+    """These two are a run's."""
+    simulated: bool = False
+
+
+def from_run(run: Run, name: str) -> Gathered:
+    curves = run.curves
+    if not curves:
+        raise InputError(
+            f"{name}: the run has recorded no curve; `pvaging degradation` shows flasher results"
+        )
+    rows = [
+        (
+            f"{name}: {curve.sample}, {curve.stage or format(curve.time_utc, '%Y-%m-%d %H:%M:%S')}",
+            *(curve.sample, curve.stage or None, curve.time_utc),
+            *(curve.irradiance_w_m2, curve.module_temperature_c),
+        )
+        for curve in curves
+    ]
+    measured = measure([curve.voltage_v for curve in curves], [curve.current_a for curve in curves])
+    about = _about(rows)
+    _flag(measured, _dim(about, measured), "low_light")
+    nameplates = {sample.id: sample.nameplate for sample in run.header.samples}
+    return Gathered(about, measured, None, [], curves, nameplates, run.header.simulated)
+
+
+def from_file(path: Path, options: ReadOptions | None) -> Gathered:
+    try:
+        file = tables.read_curves(path, options)
+    except tables.NoCurveError:
+        if stated := _stated(path, options):
+            return stated
+        raise
+    curves = file.curves
+    rows = [
+        (
+            f"{path}: {curve.label or number}" if len(curves) > 1 else str(path),
+            *(curve.sample, None, curve.time, curve.irradiance_w_m2, curve.temperature_c),
+        )
+        for number, curve in enumerate(curves, 1)
+    ]
+    measured = measure([curve.voltage_v for curve in curves], [curve.current_a for curve in curves])
+    about = _about(rows)
+    _flag(measured, _dim(about, measured), "low_light")
+    _flag(measured, _unlike_pairs([curve.label for curve in curves], measured), "hysteresis")
+    return Gathered(about, measured, file.source, list(file.warnings))
+
+
+def _about(rows: list[tuple[object, ...]]) -> pd.DataFrame:
+    about = pd.DataFrame(rows, columns=list(ABOUT), dtype=object)
+    return about.astype({"irradiance_w_m2": float, "temperature_c": float})
+
+
+def _stated(path: Path, options: ReadOptions | None) -> Gathered | None:
+    """A flasher's or a tracer's own results, where the file has those in place of curves."""
+    file = tables.open_table(path, options)
+    if not (file.has(fields.ISC, fields.VOC) or file.has(fields.VMP, fields.IMP)):
+        return None
+    labels = [fields.SAMPLE, fields.STAGE, fields.TIME, fields.IRRADIANCE]
+    labels += [fields.MODULE_TEMPERATURE, fields.TEMPERATURE]
+    needed = (
+        [fields.ISC, fields.VOC] if file.has(fields.ISC, fields.VOC) else [fields.VMP, fields.IMP]
+    )
+    others = [each for each in RESULTS if each not in needed]
+    try:
+        table = file.read(needed, [*others, *labels])
+    except InputError:  # an unclear label is no reason to withhold the results
+        table = file.read(needed, others)
+    frame = complete(table.frame, table.source)
+    if fields.MODULE_TEMPERATURE in table:
+        frame["temperature_c"] = frame[fields.MODULE_TEMPERATURE.name]
+    frame["source"] = [table.where(line if len(frame) > 1 else None) for line in frame.index]
+    frame["flags"] = [("stated",)] * len(frame)
+    warnings = [
+        *table.warnings,
+        f"{table.where()} holds no curve; its own results are listed, flagged 'stated'",
+        *mismatches(frame, frame["source"]),
+    ]
+    nothing = measure(np.empty((len(frame), 0)), np.empty((len(frame), 0)))
+    parameters = frame[nothing.parameters.columns].reset_index(drop=True)
+    measured = Measured(nothing.points, parameters, nothing.noise_a, nothing.series_ohm)
+    rows = list(frame.reindex(columns=list(ABOUT)).itertuples(index=False, name=None))
+    return Gathered(_about(rows), measured, table.source, warnings)
+
+
+def with_flag(flags: tuple[str, ...], *more: str) -> tuple[str, ...]:
+    return tuple(flag for flag in FLAGS if flag in flags or flag in more)
+
+
+def _flag(measured: Measured, rows: list[int], flag: str) -> None:
+    flags = measured.parameters["flags"].tolist()
+    for row in rows:
+        flags[row] = with_flag(flags[row], flag)
+    measured.parameters["flags"] = pd.Series(flags, dtype=object)
+
+
+def _dim(about: pd.DataFrame, measured: Measured) -> list[int]:
+    """Night and twilight: by the irradiance, or else against the sample's brightest curve."""
+    parameters = measured.parameters
+    highest = [np.max(amps, initial=0.0) for _, amps in measured.points]
+    current = parameters["isc_a"].fillna(pd.Series(highest))
+    brightest = parameters["isc_a"].groupby(about["sample"].fillna("")).transform("max")
+    share = (about["irradiance_w_m2"] / 1000).fillna(current / brightest)
+    return [
+        row for row in np.flatnonzero(share < _LOW_LIGHT) if "dark" not in parameters["flags"][row]
+    ]
+
+
+def _unlike_pairs(labels: list[str], measured: Measured) -> list[int]:
+    """Curves whose labels differ only in the direction that they name, and whose Pmax differs."""
+    pairs: dict[str, list[int]] = {}
+    for row, label in enumerate(labels):
+        rest, directions = _DIRECTION.subn("", (label or "").casefold())
+        if directions:
+            pairs.setdefault(rest, []).append(row)
+    power = measured.parameters["pmax_w"].to_numpy()
+    noise = measured.noise_a / measured.parameters["imp_a"].to_numpy()
+    return [
+        row
+        for rows in pairs.values()
+        if len(rows) == 2
+        and abs(power[rows[0]] / power[rows[1]] - 1) > max(HYSTERESIS, 2 * noise[rows].max())
+        for row in rows
+    ]
