@@ -129,13 +129,18 @@ def _check_steps(steps: tuple[Step, ...], name: str) -> None:
                 raise InputError(f"{name}: a dose is awaited in the dark; switch a light on first")
 
 
-def _phases(steps: Iterable[Step]) -> Iterator[Phase | Loop]:
+def _phases(steps: Iterable[Step], uv: bool = False) -> Iterator[Phase | Loop]:
     for step in steps:
         match step:
+            case Light():
+                uv = step.spectrum == "uv"
             case Ramp(exposing=True, until=until) if until is not None:
                 yield Phase(conditions=until)
             case Hold(exposing=True):
-                yield Phase(**step.model_dump(exclude={"kind", "exposing"}))
-            case Repeat() if items := tuple(_phases(step.steps)):
+                phase = step.model_dump(exclude={"kind", "exposing"})
+                if uv and step.dose_kwh_m2 and step.conditions.uv_irradiance_w_m2 is None:
+                    phase["conditions"]["uv_irradiance_w_m2"] = {}  # says which light is dosed
+                yield Phase(**phase)
+            case Repeat() if items := tuple(_phases(step.steps, uv)):
                 open_ended = step.until_stable is not None
                 yield Loop(items=items, times=step.times, cycles=step.cycles, open_ended=open_ended)

@@ -5,7 +5,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictInt, model_validator
 
-from pvaging.analysis.conformance.requirements import Days, Phase, Requirement, Soak, Timetable
+from pvaging.analysis.conformance.limits import Source
+from pvaging.analysis.conformance.requirements import (
+    IN_BAND_PCT,
+    Days,
+    Phase,
+    Requirement,
+    Soak,
+    Timetable,
+)
 from pvaging.procedures.base import HOUR
 from pvaging.procedures.din_climates import DARK, DIN, Climate, DinZone
 from pvaging.procedures.legs import Count, Minutes, Timed, legs
@@ -14,6 +22,7 @@ from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.units import Celsius, Hours, Percent
 
+OWN = Source("pvaging's own choice", confirmed=False)
 DayCount = Annotated[StrictInt, Field(ge=0, le=10_000)]
 ROOM = Climate(
     23.0, None, 0.0, Conditions(temperature_c=Band.around(23, 5), irradiance_w_m2=DARK, on="air")
@@ -30,8 +39,10 @@ class DinCycle(DinZone):
     dry_night_temperature: Annotated[Celsius, DIN.unconfirmed] = 10
     dry_night_humidity: Annotated[Percent, DIN.unconfirmed] = 55
     humid_night_temperature: Annotated[Celsius, DIN.unconfirmed] = -10
-    transition: Minutes = 90
+    transition: Annotated[Minutes, OWN] = 90
     """How long after a phase begins its climate must be met."""
+    in_band: Annotated[Percent, OWN] = IN_BAND_PCT
+    """How much of the rest of each phase must be in band for its day to count."""
     measure_every: Count | None = 5
 
     def label(self) -> str:
@@ -67,7 +78,7 @@ class DinCycle(DinZone):
             Days(name=name, count=count, phases=tuple(self.phase(*each) for each in phases))
             for name, count, phases in self.days()
         )
-        yield Timetable(days=days, break_every=self.measure_every)
+        yield Timetable(days=days, break_every=self.measure_every, in_band_pct=self.in_band)
 
     @model_validator(mode="after")
     def _has_a_day(self) -> Self:

@@ -90,6 +90,10 @@ class Measure(Record):
     irradiance_w_m2: float = 1000.0
     irradiance_tolerance_w_m2: float = 100.0
 
+    @property
+    def irradiance_band(self) -> Band:
+        return Band.around(self.irradiance_w_m2, self.irradiance_tolerance_w_m2)
+
 
 class Ask(Record):
     """Make the samples safe to handle, call the operator, and wait for the answer."""

@@ -1,12 +1,16 @@
 """What a test demands of its readings. Procedures state it as plain data; the judge applies it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Literal
 
 from pydantic import Field, TypeAdapter
 
+from pvaging.results_schema import names
 from pvaging.results_schema.conditions import Conditions
 from pvaging.results_schema.records import Json, Record
+
+IN_BAND_PCT = 90.0
+"""How much of a phase on the clock, after its transition, must be in band. It is pvaging's rule."""
 
 
 class Soak(Record):
@@ -65,6 +69,7 @@ class Timetable(Record):
     days: tuple[Days, ...]
     break_every: int | None = None
     """After how many days the clock may stop for a measurement."""
+    in_band_pct: float = IN_BAND_PCT
 
 
 class Loop(Record):
@@ -108,3 +113,23 @@ _REQUIREMENTS: TypeAdapter[tuple[Requirement, ...]] = TypeAdapter(tuple[Requirem
 def parse_requirements(stored: Iterable[Json]) -> tuple[Requirement, ...]:
     """The requirements of a ``PlannedTest``."""
     return _REQUIREMENTS.validate_python(tuple(stored))
+
+
+def climates_of(items: Iterable[object]) -> Iterator[Conditions]:
+    """The conditions that requirements prescribe for the exposure; a dose needs its light."""
+    for item in items:
+        match item:
+            case Soak() | Phase():
+                yield item.conditions
+                if item.dose_kwh_m2:
+                    yield Conditions.model_validate({dosed_channel(item.conditions): {}})
+            case Cycling():
+                yield from (item.hot, item.cold)
+            case Timetable():
+                yield from climates_of(phase for days in item.days for phase in days.phases)
+            case Programme() | Loop():
+                yield from climates_of(item.items)
+
+
+def dosed_channel(conditions: Conditions) -> str:
+    return names.IRRADIANCE if conditions.uv_irradiance_w_m2 is None else names.UV_IRRADIANCE

@@ -53,7 +53,7 @@ def parse_budget(table: object, file: str | Path) -> tuple[Contribution, ...]:
 
 
 def pmax_budget(header: Header, sample: Sample) -> Budget | None:
-    """A sample's budget at STC. None where the bench states none: certificates alone are not one."""
+    """A sample's budget at STC; None unless the bench states one, whatever its certificates."""
     stated = parse_budget(header.bench.get("uncertainty", {}), "bench.toml")
     if not stated:
         return None

@@ -1,0 +1,150 @@
+"""Judging a run of our own, or another chamber's log."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from os import PathLike
+
+import numpy as np
+
+from pvaging.analysis.conformance.foreign import read_log
+from pvaging.analysis.conformance.judge import judge, summarise
+from pvaging.analysis.conformance.log import HOUR, Log, Mask, Rows, find_gaps
+from pvaging.analysis.conformance.results import Audit, Judgement
+from pvaging.analysis.tables import ReadOptions
+from pvaging.results_schema import names
+from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.records import Floats, PlannedTest
+from pvaging.results_schema.run import Run
+from pvaging.results_schema.store import is_run, read_run
+
+_CLIMATE = (names.AIR_TEMPERATURE, names.HUMIDITY, names.IRRADIANCE, names.UV_IRRADIANCE)
+
+
+def audit(
+    source: str | PathLike[str] | Run,
+    test: PlannedTest | None = None,
+    *,
+    max_gap_s: float | None = None,
+    options: ReadOptions | None = None,
+) -> Audit:
+    """Whether the samples got their exposure.
+
+    A chamber's log needs a ``test``, such as ``make_procedure("dh1000").plan()``. A run is judged
+    by its own plan unless one is given. Rows over ``max_gap_s`` apart have a gap between them; by
+    default, rows that are 2.5 times further apart than their neighbours.
+    """
+    if isinstance(source, Run) or is_run(source):
+        return judge_run(source if isinstance(source, Run) else read_run(source), test, max_gap_s)
+    if test is None:
+        raise InputError(f"{source}: say what to judge it by, such as --procedure dh1000")
+    if not test.requirements:
+        raise InputError(f"--procedure: {test.name} prescribes no exposure; name a stress test")
+    log, origin, warnings = read_log(source, test, options, max_gap_s)
+    return summarise([judge(test, log)], warnings, origin)
+
+
+def judge_run(run: Run, test: PlannedTest | None = None, max_gap_s: float | None = None) -> Audit:
+    """Each test of a run that prescribes an exposure, by its own plan.
+
+    With a ``test``, all the run's legs of that procedure are judged as one by it instead.
+    """
+    plan, log = run.header.tests, _whole_log(run, max_gap_s)
+    if test is None:
+        work = [(each, [index]) for index, each in enumerate(plan) if each.requirements]
+    else:
+        work = [
+            (test, [index for index, own in enumerate(plan) if own.procedure == test.procedure])
+        ]
+        if not work[0][1]:
+            raise InputError(
+                f"--procedure: the run has no {test.procedure} test; leave the flag out"
+            )
+    tests = [_judge_legs(run, log, each, legs) for each, legs in work]
+    warnings = list(_remarks(run, log, tests))
+    return summarise(tests, warnings, simulated=run.header.simulated)
+
+
+def _judge_legs(run: Run, log: Log, test: PlannedTest, legs: list[int]) -> Judgement:
+    index = run.readings[names.TEST].to_numpy()
+    measured_s = tuple(stage.elapsed_s for stage in run.stages if stage.test in legs)
+    own = replace(log.take(np.isin(index, legs)), measured_s=measured_s)
+    stabilises = any(each["kind"] == "stability" for each in test.requirements)
+    return judge(
+        test,
+        own,
+        ended=run.state == "finished" or bool((index > legs[-1]).any()),
+        powers_w=_powers(run, own, legs[-1]) if stabilises else None,
+    )
+
+
+def _whole_log(run: Run, max_gap_s: float | None) -> Log:
+    readings = run.readings
+    time_s = readings[names.ELAPSED].to_numpy(float)
+    step_s = np.diff(time_s, prepend=time_s[:1])
+    after_gap = find_gaps(step_s, max_gap_s or 2.5 * max(run.header.interval_s, 60.0))
+    for event in run.events:
+        if event.kind == "outage" and event.data.get("seconds"):  # however short it was
+            row = np.searchsorted(time_s, event.elapsed_s - event.data["seconds"] / 2)
+            after_gap[row : row + 1] = True
+    exposing = readings[names.EXPOSING].to_numpy(bool, copy=True)
+    exposing[1:] |= after_gap[1:] & exposing[:-1]  # a gap belongs to what it interrupted
+    stressed = [sample.id for sample in run.header.samples if not sample.control]
+    own = (
+        names.sample_channel(sample, quantity)
+        for sample in stressed
+        for quantity in (names.MODULE_TEMPERATURE, names.SUPPLY_CURRENT)
+    )
+    channels = {
+        name: readings[name].to_numpy(float) for name in (*_CLIMATE, *own) if name in readings
+    }
+    return Log(
+        time_s,
+        step_s,
+        after_gap,
+        channels,
+        present={sample: _presence(run, sample, time_s) for sample in stressed},
+        exposing=exposing,
+        credits_s=_credits(run, time_s, np.flatnonzero(after_gap & exposing)),
+        origin=run.header.started_utc,
+    )
+
+
+def _credits(run: Run, time_s: Floats, gaps: Rows) -> Floats:
+    """Each credit goes to the last gap before it: only the step under way can be credited."""
+    credits_s = np.zeros(len(time_s))
+    for event in run.events:
+        if event.kind == "credit":
+            begun = gaps[time_s[gaps - 1] < event.elapsed_s]
+            credits_s[begun[-1:]] += HOUR * event.data["hours"]
+    return credits_s
+
+
+def _presence(run: Run, sample: str, time_s: Floats) -> Mask:
+    moves = [e for e in run.events if e.sample == sample and e.kind in ("joined", "withdrawn")]
+    there = np.full(len(time_s), not moves or moves[0].kind == "withdrawn")
+    for move in moves:
+        there[time_s > move.elapsed_s] = move.kind == "joined"
+    return there
+
+
+def _powers(run: Run, log: Log, test: int) -> Mapping[str, list[float]]:
+    from pvaging.analysis.degradation import stage_table
+
+    table = stage_table(run).frame
+    table = table[table["stage"].isin([stage.name for stage in run.stages if stage.test <= test])]
+    stayed = [sample for sample, there in log.present.items() if there[-1:].any()]
+    return {sample: list(table.loc[table["sample"] == sample, "pmax_w"]) for sample in stayed}
+
+
+def _remarks(run: Run, log: Log, tests: list[Judgement]) -> Iterator[str]:
+    if not tests:
+        yield "no test of this run prescribes an exposure, so there is nothing to judge"
+    elif len(log) and not log.of_samples(names.MODULE_TEMPERATURE):
+        yield "no module has a temperature sensor, so the air's temperature stands in"
+    for event in run.events:
+        if event.kind == "credit":
+            data = event.data
+            yield (
+                f"{run.header.tests[data['test']].name}: {data['hours']:.2f} h were not measured, "
+                f"but credited by {data['by']} on this evidence: {data['evidence']}"
+            )

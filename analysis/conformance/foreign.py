@@ -1,0 +1,137 @@
+"""Reading the log of a chamber that pvaging did not control."""
+
+from datetime import datetime
+from os import PathLike
+
+import numpy as np
+import pandas as pd
+
+from pvaging.analysis.conformance.log import Log, find_gaps
+from pvaging.analysis.conformance.requirements import Soak, climates_of, parse_requirements
+from pvaging.analysis.tables import Field, ReadOptions, Source, Table, fields, open_table
+from pvaging.results_schema import names
+from pvaging.results_schema.conditions import Conditions
+from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.records import Floats, PlannedTest
+
+_MODULES = fields.MODULE_TEMPERATURE.but(many=True)
+_UNNAMED = fields.TEMPERATURE.but(many=True)
+_CURRENTS = fields.CURRENT.but(many=True)
+_OTHERS = {each.name: each for each in (fields.HUMIDITY, fields.IRRADIANCE, fields.UV_IRRADIANCE)}
+_COARSE_S = 1800.0
+
+
+def read_log(
+    path: str | PathLike[str],
+    test: PlannedTest,
+    options: ReadOptions | None = None,
+    longest_step_s: float | None = None,
+) -> tuple[Log, Source, list[str]]:
+    """The channels that a test is judged on, where they came from, and warnings."""
+    requirements = parse_requirements(test.requirements)
+    climates = list(climates_of(requirements))
+    needed = {channel for each in climates for channel in each.bands([])}
+    wanted: list[Field] = [_OTHERS[name] for name in _OTHERS if name in needed]
+    driven = any(isinstance(each, Soak) and each.under_current for each in requirements)
+    file = open_table(path, options)
+    clock = (
+        fields.ELAPSED if file.has(fields.ELAPSED) and not file.has(fields.TIME) else fields.TIME
+    )
+    temperatures = [_MODULES, fields.AIR_TEMPERATURE, _UNNAMED]
+    table = file.read([clock], [*temperatures, *wanted, fields.SAMPLE, *[_CURRENTS] * driven])
+
+    warnings = list(table.warnings)
+    channels = _temperatures(table, climates, test, warnings)
+    for field in wanted:
+        if field not in table or table.frame[field.name].isna().all():
+            raise _lacks(table, field, test)
+        channels[field.name] = table.frame[field.name].to_numpy(float)
+    for label, column in table.many(_CURRENTS).items():
+        channels[names.sample_channel(label, names.SUPPLY_CURRENT)] = column.abs().to_numpy(float)
+
+    time_s, origin = _seconds(table.frame[clock.name])
+    time_s, channels = _one_row_a_time(table, time_s, channels, warnings)
+    step_s = np.diff(time_s, prepend=time_s[0])
+    log = Log(time_s, step_s, find_gaps(step_s, longest_step_s), channels, origin=origin)
+    if log.interval_s > _COARSE_S:
+        warnings.append(
+            f"the rows are {log.interval_s / 60:.0f} min apart, and what happened between them is "
+            "not known; --max-gap sets the longest step that is credited"
+        )
+    return log, table.source, warnings
+
+
+def _temperatures(
+    table: Table, climates: list[Conditions], test: PlannedTest, warnings: list[str]
+) -> dict[str, Floats]:
+    """The modules' and the air's. Columns that do not say whose they are stand in for either."""
+    judged_on = {climate.on for climate in climates if climate.temperature_c}
+    modules, unnamed = (_filled(table.many(field), warnings) for field in (_MODULES, _UNNAMED))
+    air = table.frame.get(names.AIR_TEMPERATURE)
+    air = None if air is None or air.isna().all() else air.to_numpy(float)
+    if air is None and len(unnamed) == 1 and (modules or "air" in judged_on):
+        air = unnamed.popitem()[1]
+    elif unnamed and not modules and "modules" in judged_on:
+        modules = unnamed
+        warnings.append(
+            "the log does not say whose temperature it has; it is taken as the modules'"
+        )
+    if air is None and "air" in judged_on:
+        raise _lacks(table, fields.AIR_TEMPERATURE, test)
+    if not modules and "modules" in judged_on:
+        if air is None:
+            raise _lacks(table, fields.MODULE_TEMPERATURE, test)
+        warnings.append(
+            "the log has no module temperature, so the air's stands in. Modules lag the air: "
+            "their dwells were shorter than those found here"
+        )
+    found = {names.sample_channel(label, _MODULES.name): each for label, each in modules.items()}
+    return found if air is None else {names.AIR_TEMPERATURE: air, **found}
+
+
+def _filled(columns: pd.DataFrame, warnings: list[str]) -> dict[str, Floats]:
+    filled = {}
+    for label, column in columns.items():
+        if column.isna().all():
+            warnings.append(f"the temperature column '{label}' is empty, and was left out")
+        else:
+            filled["" if label in (_MODULES.name, _UNNAMED.name) else label] = column.to_numpy(
+                float
+            )
+    return filled
+
+
+def _lacks(table: Table, field: Field, test: PlannedTest) -> InputError:
+    what = names.label_of(field.name)
+    return InputError(
+        f"{table.where()}: has no {what}, which {test.name} is judged on. If a column holds it, "
+        f"name that with --column {what.lower().replace(' ', '_')}=HEADER"
+    )
+
+
+def _seconds(stamps: pd.Series) -> tuple[Floats, datetime | None]:
+    first = stamps.min()
+    if isinstance(first, pd.Timestamp):
+        return (stamps - first).dt.total_seconds().to_numpy(), first.floor("us").to_pydatetime()
+    return (stamps - first).to_numpy(float), None
+
+
+def _one_row_a_time(
+    table: Table, time_s: Floats, channels: dict[str, Floats], warnings: list[str]
+) -> tuple[Floats, dict[str, Floats]]:
+    """In order of time. A log with a row for each module becomes one with a column for each."""
+    if (np.diff(time_s) > 0).all():
+        return time_s, channels
+    times, first, slot = np.unique(time_s, return_index=True, return_inverse=True)
+    merged = {channel: values[first] for channel, values in channels.items()}
+    sensor = names.sample_channel("", _MODULES.name)
+    if len(times) < len(time_s) and fields.SAMPLE in table and sensor in merged:
+        del merged[sensor]
+        for sample, rows in table.frame.groupby(fields.SAMPLE.name, observed=True).indices.items():
+            merged[f"{sample}{sensor}"] = column = np.full(len(times), np.nan)
+            column[slot[rows]] = channels[sensor][rows]
+    elif len(times) < len(time_s):
+        warnings.append(f"{len(time_s) - len(times)} rows repeat an earlier time and were left out")
+    if (np.diff(time_s) < 0).any():
+        warnings.append("the rows are not in order of time, and were sorted")
+    return times, merged

@@ -1,0 +1,66 @@
+"""Judging how fast the temperature moved, through a sensor's noise and at any logging interval."""
+
+import numpy as np
+
+from pvaging.analysis.conformance.findings import Findings
+from pvaging.analysis.conformance.log import HOUR, Mask, noise_of, running_total
+from pvaging.analysis.conformance.requirements import Cycling
+from pvaging.analysis.conformance.results import Check
+from pvaging.results_schema import names
+from pvaging.results_schema.records import Floats
+
+_MEAN_OVER_S = 450.0
+_NOISE_SIGMAS = 5.0
+_NOISIEST_K = 1.0
+
+
+def judge_ramps(cycling: Cycling, channels: list[str], found: Findings) -> Mask:
+    """List every ramp above the limit, and return its rows."""
+    log = found.log
+    fastest, limits = np.zeros(len(log)), np.full(len(log), cycling.fastest_k_h)
+    excess, culprit = np.zeros(len(log)), np.zeros(len(log), np.int16)
+    peak = 0.0
+    for index, channel in enumerate(channels):
+        values = np.where(log.applies(channel), log.values(channel), np.nan)
+        rate, doubt = ramp_rates(log.time_s, values, log.interval_s)
+        limit = np.where(
+            values < 0, cycling.fastest_frozen_k_h or cycling.fastest_k_h, cycling.fastest_k_h
+        )
+        over = rate - doubt - limit * (1 + 1e-6)
+        worse = over > excess
+        fastest[worse], limits[worse], culprit[worse] = rate[worse], limit[worse], index
+        excess = np.maximum(excess, over)
+        peak = max(peak, float(rate[limit == cycling.fastest_k_h].max(initial=0)))
+    too_fast = excess > 0
+    for start, stop in found.longest(too_fast, "ramps that were too fast"):
+        row = start + int(excess[start:stop].argmax())
+        what, limit_text = names.label_of(channels[culprit[row]]), f"≤ {limits[row]:g} K/h"
+        span = found.span_s(start, stop)
+        found.excursion("ramp_rate", span, f"{what} ramp", float(fastest[row]), "K/h", limit_text)
+    wanted, met = f"≤ {cycling.fastest_k_h:g} K/h", not too_fast.any()
+    found.checks.append(Check("fastest ramp", peak, "K/h", wanted, met, decisive=False))
+    return too_fast
+
+
+def ramp_rates(time_s: Floats, values: Floats, interval_s: float) -> tuple[Floats, Floats]:
+    """The pace at each row in K/h, without sign, and how much of it may be noise.
+
+    It is the slope between the means of the 7.5 min before and after. That is exact for a steady
+    ramp however the rows are spaced, and never above the true peak.
+    """
+    rate, doubt = np.zeros(len(values)), np.zeros(len(values))
+    known = np.flatnonzero(np.isfinite(values))
+    width = max(1, round(_MEAN_OVER_S / max(interval_s, 0.01)))
+    if len(known) < 2 * width:
+        return rate, doubt
+
+    def shift(series: Floats) -> Floats:
+        total = running_total(series[width:] - series[:-width])
+        return (total[width:] - total[:-width]) / width
+
+    hours = np.maximum(shift(time_s[known]), 1e-3) / HOUR
+    rows = known[width : width + len(hours)]
+    rate[rows] = np.abs(shift(values[known])) / hours
+    noise_k = min(noise_of(values), _NOISIEST_K)
+    doubt[rows] = _NOISE_SIGMAS * noise_k * (2 / width) ** 0.5 / hours
+    return rate, doubt

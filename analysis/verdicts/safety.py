@@ -1,0 +1,115 @@
+"""The criteria beside power: insulation, wet leakage, visual defects and continuity."""
+
+from collections.abc import Iterable, Iterator
+from typing import Literal
+
+from pvaging.analysis.tables import Field
+from pvaging.analysis.verdicts.criteria import Criteria
+from pvaging.analysis.verdicts.power import Module
+from pvaging.analysis.verdicts.results import Outcome, compare
+from pvaging.results_schema import names
+from pvaging.results_schema.records import Entry, Json
+from pvaging.results_schema.run import Run
+
+Resistance = Literal["insulation", "wet_leakage"]
+RESISTANCES: dict[Resistance, Field] = {
+    "insulation": Field(
+        "insulation_ohm",
+        "insulation, insulation resistance, riso, isolationswiderstand, aislamiento",
+        "ohm",
+        unless="wet, nass",
+        needs_unit=True,
+    ),
+    "wet_leakage": Field(
+        "wet_leakage_ohm",
+        "wet leakage, wet insulation, wet resistance, nassisolation",
+        "ohm",
+        unless="current, strom",
+        needs_unit=True,
+    ),
+}
+
+
+def steps_of(steps: Iterable[Json], kind: str) -> Iterator[Json]:
+    """A plan's steps of one kind, those within repeats too."""
+    for step in steps:
+        if step["kind"] == kind:
+            yield step
+        yield from steps_of(step.get("steps", ()), kind)
+
+
+def tabled_resistances(module: Module, criteria: Criteria) -> Iterator[Outcome]:
+    for topic, field in RESISTANCES.items():
+        if field.name in module.rows:
+            for stage, ohm in module.rows[["stage", field.name]].dropna().itertuples(index=False):
+                yield _resistance(topic, stage, ohm, module, criteria)
+
+
+def examinations(run: Run, module: Module, criteria: Criteria) -> Iterator[Outcome]:
+    """What the operator reported of a module, and what the plan still waits for."""
+    for entry in run.standing_entries:
+        if entry.sample == module.id and (outcome := _reported(entry, module, criteria)):
+            yield outcome
+    for index, test in enumerate(run.header.tests):
+        for ask in steps_of(test.steps, "ask"):
+            topic = ask["topic"]
+            if module.control or not (topic in RESISTANCES or ask["expects"] == "visual"):
+                continue
+            done = {e.sample for e in run.standing_entries if (e.test, e.topic) == (index, topic)}
+            if module.id not in done and not (ask["samples"] and len(done) >= ask["samples"]):
+                kind = topic if topic in RESISTANCES else "visual"
+                yield Outcome(kind, _title(topic), "incomplete", note=f"awaited in {test.name}")
+
+
+def continuity(run: Run, module: Module) -> Iterator[Outcome]:
+    """No open circuit, where the plan drives a current through the module."""
+    breaks = [
+        event.data
+        for event in run.events
+        if event.sample == module.id and event.data.get("finding") == "open_circuit"
+    ]
+    if breaks:
+        first = breaks[0]
+        note = f"open circuit in cycle {first.get('cycle')}"
+        if first.get("temperature_c") is not None:
+            note += f" at {first['temperature_c']:.0f} °C"
+        if all(each.get("in_series", 1) > 1 for each in breaks):
+            note += ", in this module or another in series with it"
+            yield Outcome("continuity", "Continuity", "incomplete", note=note)
+        else:
+            yield Outcome("continuity", "Continuity", "fail", note=note)
+        return
+    steps = (step for test in run.header.tests for step in steps_of(test.steps, "current"))
+    if any(step["imp"] or step["isc"] for step in steps):
+        current = run.readings.get(names.sample_channel(module.id, names.SUPPLY_CURRENT))
+        if current is not None and (current > 0).any():
+            yield Outcome("continuity", "Continuity", "pass")
+        else:
+            yield Outcome("continuity", "Continuity", "incomplete", note="no current is recorded")
+
+
+def _reported(entry: Entry, module: Module, criteria: Criteria) -> Outcome | None:
+    topic = next((known for known in RESISTANCES if known == entry.topic), None)
+    if entry.passed is False:
+        return Outcome(topic or "visual", _title(entry.topic), "fail", entry.stage, note=entry.text)
+    if topic:
+        return _resistance(topic, entry.stage, entry.values.get("resistance_ohm"), module, criteria)
+    if entry.kind != "visual":
+        return None
+    status: Literal["pass", "incomplete"] = "pass" if entry.passed else "incomplete"
+    return Outcome("visual", _title(entry.topic), status, entry.stage, note=entry.text)
+
+
+def _resistance(
+    topic: Resistance, stage: str, ohm: float | None, module: Module, criteria: Criteria
+) -> Outcome:
+    """R·A ≥ 40 MΩ·m², or R ≥ 400 MΩ for a small module."""
+    least = area = module.label.area_m2
+    if area is not None:
+        small = area < criteria.small_module_area
+        least = criteria.small_module_insulation if small else criteria.insulation / area
+    return compare(topic, _title(topic), stage, ohm and ohm / 1e6, "MΩ", least=least)
+
+
+def _title(topic: str) -> str:
+    return topic.replace("_", " ").capitalize()

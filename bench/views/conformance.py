@@ -1,0 +1,160 @@
+"""An audit: each test's verdict, checks, excursions and gaps, its readings, and its limits."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from pvaging.analysis.conformance import Audit, Excursion, Gap, Judgement
+from pvaging.analysis.conformance.log import HOUR
+from pvaging.analysis.conformance.requirements import climates_of
+from pvaging.bench.content.blocks import (
+    Block,
+    Facts,
+    Figure,
+    Section,
+    Table,
+    Text,
+    duration,
+    number,
+)
+from pvaging.bench.views.plan import limits_table
+from pvaging.bench.views.source import source_view
+from pvaging.results_schema import names
+from pvaging.results_schema.conditions import Band
+from pvaging.results_schema.records import Floats
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_VERDICTS: dict[str, tuple[str, Literal["good", "warning", "bad"]]] = {
+    "conforms": ("conforms", "good"),
+    "conforms_with_remarks": ("conforms, with the remarks listed", "warning"),
+    "incomplete": ("is incomplete", "warning"),
+    "does_not_conform": ("does not conform", "bad"),
+}
+_AXES = {
+    "°C": "Temperature [°C]",
+    "%": "Humidity [% RH]",
+    "W/m²": "Irradiance [W/m²]",
+    "A": "Current [A]",
+}
+_MOST_ROWS = 200
+_PLOT_BINS = 1500
+
+
+def audit_view(audit: Audit) -> list[Block]:
+    words, tone = _VERDICTS[audit.verdict]
+    sections = [Section(test.name, list(_test_view(test))) for test in audit.tests]
+    return [*source_view(audit.source), *sections, Text(f"The exposure {words}.", tone)]
+
+
+def _test_view(test: Judgement) -> Iterator[Block]:
+    yield Facts(list(_facts(test)))
+    if not len(test.log):
+        return
+    checks = [
+        [c.name, number(c.value, ".6g", c.unit), c.limit, "yes" if c.met else "NO"]
+        for c in test.checks
+    ]
+    yield Table(["Check", "Found", "Required", "Met"], checks)
+    if not all(sample.complete for sample in test.samples):
+        rows = [
+            [each.id, number(each.qualified_hours), number(each.qualified_cycles, "d")]
+            for each in test.samples
+        ]
+        yield Table(["Sample", "Qualified [h]", "Cycles"], rows, "Exposure of each sample")
+    if test.excursions:
+        shown, caption = _longest(test.excursions, "Excursions")
+        rows = [[*_when(e), e.what.strip(), number(e.worst, ".1f", e.unit), e.limit] for e in shown]
+        yield Table(["At [h]", "Start", "Length", "What", "Worst", "Limit"], rows, caption)
+    if test.gaps:
+        shown, caption = _longest(test.gaps, "Gaps, never credited as measured")
+        rows = [[*_when(gap), gap.reason] for gap in shown]
+        yield Table(["At [h]", "Start", "Length", "Why"], rows, caption)
+    if panels := _panels(test):
+        caption = f"{test.name}: readings, tolerance bands, excursions (▼) and gaps (×)"
+        yield Figure(caption, partial(_draw, test, panels), 1.0 + 1.6 * len(panels))
+    if test.limits:
+        yield limits_table(test.limits)
+
+
+def _facts(test: Judgement) -> Iterator[tuple[str, str]]:
+    yield "Verdict", f"{test.name} {_VERDICTS[test.verdict][0]}"
+    yield "Qualified time", number(test.qualified_hours, unit="h")
+    if test.credited_hours:
+        yield "Credited on evidence", number(test.credited_hours, unit="h, not measured")
+    if test.qualified_cycles is not None:
+        yield "Qualified cycles", str(test.qualified_cycles)
+    if test.dose_kwh_m2 is not None:
+        yield "Dose", number(test.dose_kwh_m2, unit="kWh/m²")
+    yield "Excursions", str(len(test.excursions))
+    yield "Gaps", str(len(test.gaps))
+
+
+def _longest(items: Sequence[Excursion | Gap], caption: str) -> tuple[list[Any], str]:
+    kept = sorted(items, key=lambda item: -item.duration_h)[:_MOST_ROWS]
+    if len(kept) < len(items):
+        caption += f": the {len(kept)} longest of {len(items)}; `audit --json` has them all"
+    return sorted(kept, key=lambda item: item.start_h), caption
+
+
+def _when(item: Excursion | Gap) -> list[str]:
+    stamp = f"{item.start:%Y-%m-%d %H:%M %Z}".strip() if item.start else ""
+    return [number(item.start_h), stamp, duration(item.duration_h * HOUR)]
+
+
+def _panels(test: Judgement) -> dict[str, tuple[list[str], set[Band]]]:
+    """By unit: the channels that were judged, and their bands."""
+    panels: dict[str, tuple[list[str], set[Band]]] = {}
+    for climate in climates_of(test.requirements):
+        for channel, band in test.log.bands(climate).items():
+            channels, bands = panels.setdefault(names.unit_of(channel), ([], set()))
+            channels += [channel] * (channel not in channels)
+            bands.add(band)
+    return panels
+
+
+def _draw(
+    test: Judgement,
+    panels: dict[str, tuple[list[str], set[Band]]],
+    figure: "matplotlib.figure.Figure",
+) -> None:
+    log = test.log
+    axes = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
+    for axis, (unit, (channels, bands)) in zip(axes, panels.items(), strict=True):
+        for index, channel in enumerate(channels):
+            values = np.where(log.after_gap, np.nan, log.values(channel))
+            style = ("-", "--", ":", "-.")[index % 4]
+            label = names.label_of(channel)
+            axis.plot(*_envelope(log.time_s / HOUR, values), style, lw=0.8, label=label)
+        for band in bands:
+            if band.low is not None and band.high is not None:
+                axis.axhspan(band.low, band.high, color="C2", alpha=0.25, lw=0)
+            elif (edge := band.high if band.low is None else band.low) is not None:
+                axis.axhline(edge, color="C2", lw=0.8, ls=":")
+        axis.set_ylabel(_AXES[unit])
+    top = axes[0]
+    for items, marker, colour, label in (
+        (test.excursions, "v", "C1", "excursion"),
+        (test.gaps, "x", "C6", "gap"),
+    ):
+        if hours := [item.start_h for item in items]:
+            place: Any = {"transform": top.get_xaxis_transform(), "clip_on": False}
+            top.plot(hours, [1.0] * len(hours), marker, color=colour, label=label, **place)
+    top.legend(loc="lower left", bbox_to_anchor=(0, 1.03), ncols=4)
+    axes[-1].set_xlabel("Time [h]")
+
+
+def _envelope(hours: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Few enough points to draw, among which is every peak and every break in the line."""
+    size = len(values) // _PLOT_BINS
+    if size < 3:
+        return hours, values
+    bins = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
+    blank = np.isnan(bins)
+    picks = [np.where(blank, np.inf, sign * bins).argmin(axis=1) for sign in (1, -1)]
+    rows = np.unique([*picks, blank.argmax(axis=1)] + size * np.arange(len(bins)))
+    rows = rows[rows < len(values)]
+    return hours[rows], values[rows]
