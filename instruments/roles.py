@@ -58,8 +58,12 @@ class Chamber(Protocol):
     @property
     def climate_range(self) -> ClimateRange: ...
 
-    def limit_temperature(self, low_c: float, high_c: float) -> bool:
-        """Program the controller's own limits. False where it has none that can be set."""
+    @property
+    def has_limits(self) -> bool:
+        """Whether the controller has temperature limits that can be programmed."""
+
+    def limit_temperature(self, low_c: float, high_c: float) -> None:
+        """Program the controller's own limits, if it has any."""
 
     def set_climate(self, temperature_c: float, humidity_pct: float | None) -> None:
         """Run towards these setpoints, starting if need be. None turns humidity control off."""
@@ -87,8 +91,12 @@ class Source(Protocol):
     @property
     def rating(self) -> Rating: ...
 
-    def protect(self, voltage_v: float, current_a: float, watchdog_s: float) -> bool:
-        """Program its own trip limits. True if it also goes off by itself once the PC is silent."""
+    @property
+    def has_watchdog(self) -> bool:
+        """Whether it can go off by itself once the PC is silent."""
+
+    def protect(self, voltage_v: float, current_a: float, watchdog_s: float) -> None:
+        """Program its own trip limits, and its watchdog if it has one."""
 
     def off(self) -> None: ...
 

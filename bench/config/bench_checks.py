@@ -165,12 +165,8 @@ def _simulator(bench: "BenchFile") -> Problems:
         able = [str(target) for target in _targets(bench, fault) if target]
         if fault.target is not None and str(fault.target) not in able:
             key = f"simulator.fault[{index}].{'instrument' if fault.instrument else 'position'}"
-            yield (
-                key,
-                (
-                    f"{fault.kind} cannot strike {fault.target!r}; {suggest(str(fault.target), able)}"
-                ),
-            )
+            mend = suggest(str(fault.target), able)
+            yield key, f"{fault.kind} cannot strike {fault.target!r}; {mend}"
 
 
 def _targets(bench: "BenchFile", fault: Fault) -> Iterable[str | int | None]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import Field, StrictBool, StrictInt
 
+from pvaging.analysis.verdicts.uncertainty import parse_budget
 from pvaging.bench.config.bench_checks import check_bench
 from pvaging.bench.config.bench_rig import open_rig
 from pvaging.instruments.drivers.base import Device
@@ -81,7 +82,7 @@ class BenchFile:
     positions: Mapping[int, Position]
     flasher: Flasher | None
     simulator: SimulatorSettings | None
-    # These four are as written: whoever uses one validates it.
+    # These four are as written, for whoever uses them to read.
     alerts: Json
     record: Json
     calibration: list[Json]
@@ -137,6 +138,7 @@ def parse_bench(tables: Json, file: str | Path) -> BenchFile:
         uncertainty=parsed.uncertainty,
     )
     check_bench(bench)
+    parse_budget(bench.uncertainty, file)
     return bench
 
 

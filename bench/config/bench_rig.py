@@ -14,6 +14,7 @@ from pvaging.instruments.rig import Rig
 from pvaging.instruments.simulator.pc import SimulatedPC
 from pvaging.instruments.simulator.settings import SimulatorSettings, WeatherSettings
 from pvaging.instruments.simulator.simulator import Simulator
+from pvaging.instruments.simulator.weather import BuiltInClimate
 from pvaging.instruments.simulator.world import Sky, Wiring
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Equipment, Json, Sample
@@ -41,7 +42,9 @@ def open_rig(
 
     pc = SimulatedPC(bench.simulator.fault, bench.simulator.start, speed or math.inf)
     started = datetime.fromisoformat(snapshot["started"]) if snapshot else pc.now()
-    simulator = build_simulator(bench, () if snapshot else samples, pc, started)
+    # A resumed run no longer knows the folder of bench.toml, where the weather file is looked for.
+    weather_file = snapshot["weather_file"] if snapshot else _weather_file(bench)
+    simulator = build_simulator(bench, () if snapshot else samples, pc, started, weather_file)
     if snapshot:
         pc.restore(snapshot["pc"], bench.simulator.outage)
         simulator.restore(snapshot, samples)
@@ -49,6 +52,7 @@ def open_rig(
     rig.mount, rig.release, rig.before_commit = simulator.mount, simulator.close, pc.before_commit
     rig.snapshot = lambda: {
         "started": started.isoformat(),
+        "weather_file": weather_file,
         "pc": pc.snapshot(),
         **simulator.snapshot(),
     }
@@ -56,7 +60,11 @@ def open_rig(
 
 
 def build_simulator(
-    bench: "BenchFile", samples: Sequence[Sample], clock: Clock, started: datetime | None = None
+    bench: "BenchFile",
+    samples: Sequence[Sample],
+    clock: Clock,
+    started: datetime | None = None,
+    weather_file: str | None = None,
 ) -> Simulator:
     """The bench's physical model and its emulators, on a clock that read 0 when it ``started``."""
     settings, roles = bench.simulator or SimulatorSettings(), bench.roles
@@ -70,7 +78,7 @@ def build_simulator(
         Wiring(bench.positions, roles.tracer, roles.switch, roles.uv_light, fields),
         settings,
         clock,
-        _sky(bench, settings, started or clock.now()),
+        _sky(bench, settings, started or clock.now(), weather_file or _weather_file(bench)),
     )
     for sample in samples:
         if sample.position in bench.positions:
@@ -78,15 +86,26 @@ def build_simulator(
     return simulator
 
 
-def _sky(bench: "BenchFile", settings: SimulatorSettings, started: datetime) -> Sky | None:
+def _weather_file(bench: "BenchFile") -> str | None:
+    weather = bench.simulator and bench.simulator.weather
+    return (
+        str(Path(bench.file).parent.resolve() / weather.file) if weather and weather.file else None
+    )
+
+
+def _sky(
+    bench: "BenchFile", settings: SimulatorSettings, started: datetime, file: str | None
+) -> Sky | None:
     """A bench with neither a chamber nor a lamp stands outdoors."""
     if bench.roles.chamber or bench.roles.light or bench.roles.uv_light:
         return None
-    from pvaging.instruments.simulator.weather import open_sky
+    weather = settings.weather or WeatherSettings()
+    if file is None:
+        return BuiltInClimate(weather, settings.seed, started)
+    from pvaging.bench.config.bench_weather import read_weather
 
     try:
-        weather = settings.weather or WeatherSettings()
-        return open_sky(weather, settings.seed, started, Path(bench.file).parent)
+        return read_weather(Path(file), weather.tilt, started)
     except InputError as error:
         raise InputError(f"{bench.file}: simulator.weather.file: {error}") from None
 

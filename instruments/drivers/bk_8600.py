@@ -33,13 +33,12 @@ class BK8600(ScpiDriver, LoadDriver):
         self.program("FUNC", "VOLT", watch=True)
         self.program("REM:SENS", self.settings.four_wire)
 
-    def protect(self, voltage_v: float, current_a: float, watchdog_s: float) -> bool:
+    def protect(self, voltage_v: float, current_a: float, watchdog_s: float) -> None:
         """It trips on current. Its voltage limit is fixed, and it has no watchdog."""
         self.require_rated(voltage_v, current_a)
         self.command(f"CURR:RANG {current_a:.6g}")
         self.program("CURR:PROT", current_a)
-        self.program("CURR:PROT:STAT", True)
-        return False
+        self.program("CURR:PROT:STAT", True, watch=True)
 
     def set_voltage(self, voltage_v: float) -> None:
         self.adjust("VOLT", voltage_v)
@@ -48,7 +47,7 @@ class BK8600(ScpiDriver, LoadDriver):
         return self.link.ask("INP?", flag)
 
     def on(self) -> None:
-        self.program("FUNC", "VOLT")
+        self.set_up()  # after an unnoticed power cut it would draw a current, on two wires
         self.program("INP", True, watch=True)
 
     def off(self) -> None:

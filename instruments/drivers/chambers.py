@@ -29,6 +29,7 @@ class ChamberSettings(LinkSettings):
 class ChamberDriver(Driver):
     Settings = ChamberSettings
     settings: ChamberSettings
+    has_limits = False
 
     @property
     def climate_range(self) -> ClimateRange:
@@ -50,5 +51,5 @@ class ChamberDriver(Driver):
             raise self.error(f"has no humidity control, so it cannot hold {humidity_pct:g} %")
         self.require("a humidity", humidity_pct, rated.humidity_min, rated.humidity_max, "%")
 
-    def limit_temperature(self, low_c: float, high_c: float) -> bool:
-        return False
+    def limit_temperature(self, low_c: float, high_c: float) -> None:
+        """Nothing, unless the controller ``has_limits``."""

@@ -39,19 +39,22 @@ class EspecP300(ChamberDriver, Relays):
     identity_pattern = r"^(?!OK:|NA:)[A-Z][\w-]+ +\S*\d+\.\d+"
     outputs = range(1, 13)
     outputs_in_words = "relays 1 to 12"
+    has_limits = True
+    _limits: tuple[float, float] | None = None
     _told: tuple[float, float | None] | None = None
 
     @property
     def identity_query(self) -> str:  # type: ignore[override]
         return self._addressed("ROM?")
 
-    def limit_temperature(self, low_c: float, high_c: float) -> bool:
+    def limit_temperature(self, low_c: float, high_c: float) -> None:
         low_c, high_c = round(low_c, 1), round(high_c, 1)
         # The controller refuses limits that leave out its setpoint, so all three go together.
         setpoint_c = min(max(self._query("TEMP?", _loop)[0] or 0.0, low_c), high_c)
         self._set(f"TEMP, S{setpoint_c:.1f} H{high_c:.1f} L{low_c:.1f}")
         self.confirm("the temperature limits", self._query("TEMP?", _loop)[1:], (high_c, low_c))
-        return True
+        self._limits = high_c, low_c
+        self._told = self._told and (setpoint_c, self._told[1])
 
     def set_climate(self, temperature_c: float, humidity_pct: float | None) -> None:
         self.require_climate(temperature_c, humidity_pct)
@@ -73,9 +76,12 @@ class EspecP300(ChamberDriver, Relays):
         return Climate(temperature_c, humidity_pct, tuple(f"alarm {code}" for code in codes))
 
     def forgot_settings(self) -> bool:
+        setpoint_c, high_c, low_c = self._query("TEMP?", _loop)
+        if self._limits not in (None, (high_c, low_c)):
+            return True
         return self._told is not None and (
             self._query("MODE?", _mode) != "CONSTANT"
-            or (self._query("TEMP?", _loop)[0], self._humidity_setpoint()) != self._told
+            or (setpoint_c, self._humidity_setpoint()) != self._told
         )
 
     def write_outputs(self, numbers: Collection[int], on: bool) -> None:

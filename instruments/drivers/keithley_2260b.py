@@ -35,14 +35,13 @@ class Keithley2260B(ScpiDriver, SourceDriver):
     Settings = Keithley2260BSettings
     identity_pattern = r"Keithley.*2260B"
 
-    def protect(self, voltage_v: float, current_a: float, watchdog_s: float) -> bool:
+    def protect(self, voltage_v: float, current_a: float, watchdog_s: float) -> None:
         """It trips on voltage and on current, and has no watchdog."""
         self.require_rated(voltage_v, current_a)
         rated = self.settings.models[self.settings.model]
         self.program(":SOUR:VOLT:PROT", max(voltage_v, LEAST_TRIP * rated.voltage_v), watch=True)
         self.program(":SOUR:CURR:PROT", max(current_a, LEAST_TRIP * rated.current_a))
         self.program(":SOUR:CURR:PROT:STAT", True)
-        return False
 
     def drive(self, current_a: float, voltage_limit_v: float) -> None:
         self.require_rated(voltage_limit_v, current_a, voltage_limit_v * current_a)

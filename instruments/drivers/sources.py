@@ -54,6 +54,7 @@ class SourceSettings(LinkSettings):
 
 class SourceDriver(Driver):
     settings: SourceSettings
+    has_watchdog = False
 
     @property
     def rating(self) -> Rating:
