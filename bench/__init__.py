@@ -1,1 +1,5 @@
 """Running it for people: configuration, engine, command line, reports and dashboard."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -10,7 +10,16 @@ import pandas as pd
 
 from pvaging.results_schema import names
 from pvaging.results_schema.errors import InputError, suggest
-from pvaging.results_schema.records import Curve, Entry, Event, Header, RunState, Sample, Stage
+from pvaging.results_schema.records import (
+    Calibration,
+    Curve,
+    Entry,
+    Event,
+    Header,
+    RunState,
+    Sample,
+    Stage,
+)
 
 
 @dataclass(frozen=True)
@@ -32,27 +41,12 @@ class Run:
     @cached_property
     def readings(self) -> pd.DataFrame:
         """The readings with each channel's calibration applied. A missing value is NaN."""
-        corrected = self.raw_readings.copy(deep=False)
-        for channel in self.header.calibrations.keys() & set(corrected.columns):
-            corrected[channel] = self._correct(channel, corrected[channel].to_numpy())
-        return corrected
+        return calibrated_readings(self.raw_readings, self.header.calibrations)
 
     @cached_property
     def curves(self) -> tuple[Curve, ...]:
         """The curves with the calibrations applied; they are not translated to STC."""
-        return tuple(
-            replace(
-                curve,
-                voltage_v=self._correct(names.IV_VOLTAGE, curve.voltage_v),
-                current_a=self._correct(names.IV_CURRENT, curve.current_a),
-                irradiance_w_m2=self._correct(names.IRRADIANCE, curve.irradiance_w_m2),
-                module_temperature_c=self._correct(
-                    names.sample_channel(curve.sample, names.MODULE_TEMPERATURE),
-                    curve.module_temperature_c,
-                ),
-            )
-            for curve in self.raw_curves
-        )
+        return tuple(calibrated_curve(each, self.header.calibrations) for each in self.raw_curves)
 
     @cached_property
     def standing_entries(self) -> tuple[Entry, ...]:
@@ -66,9 +60,27 @@ class Run:
             raise InputError(f"the run has no sample '{sample_id}'; {suggest(sample_id, samples)}")
         return samples[sample_id]
 
-    def _correct(self, channel: str, raw: Any) -> Any:
-        calibration = self.header.calibrations.get(channel)
-        return calibration.correct(raw) if calibration else raw
+
+def calibrated_readings(raw: pd.DataFrame, calibrations: Mapping[str, Calibration]) -> pd.DataFrame:
+    corrected = raw.copy(deep=False)
+    for channel in calibrations.keys() & set(raw.columns):
+        corrected[channel] = calibrations[channel].correct(raw[channel].to_numpy())
+    return corrected
+
+
+def calibrated_curve(raw: Curve, calibrations: Mapping[str, Calibration]) -> Curve:
+    channels = {
+        "voltage_v": names.IV_VOLTAGE,
+        "current_a": names.IV_CURRENT,
+        "irradiance_w_m2": names.IRRADIANCE,
+        "module_temperature_c": names.sample_channel(raw.sample, names.MODULE_TEMPERATURE),
+    }
+    corrected = {
+        name: calibrations[channel].correct(getattr(raw, name))
+        for name, channel in channels.items()
+        if channel in calibrations
+    }
+    return replace(raw, **corrected) if corrected else raw
 
 
 def readings_frame(columns: Mapping[str, Any]) -> pd.DataFrame:

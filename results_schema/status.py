@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from pvaging.results_schema.names import unit_of
 from pvaging.results_schema.records import EntryKind, Exposure, Record, RunState
 
 
@@ -18,6 +19,16 @@ class Question(Record):
     samples: tuple[str, ...] = ()
     """Those not yet answered for; none for a confirmation."""
     answers_needed: int = 1
+
+    def how_to_answer(self) -> str:
+        """The flags of ``pvaging answer`` that fit."""
+        example = '"500 Mohm"' if self.value.endswith("_ohm") else f'"1 {unit_of(self.value)}"'
+        return {
+            "confirmation": "answer with no flag to confirm it, or with --fail",
+            "value": f"answer with --sample ID --value {example}",
+            "visual": "answer with --sample ID and --pass or --fail, and any --text and --photo",
+            "flash": 'answer with --flash FILE, or with --sample ID --value "370 W"',
+        }[self.expects]
 
 
 class Status(Record):

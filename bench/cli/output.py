@@ -13,6 +13,7 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document,
 PlotFlag = Annotated[
     Path | None, typer.Option("--plot", help="Also draw the result: a .png, .svg or .pdf file.")
 ]
+RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="The run's folder.")]
 
 
 class Result(Protocol):

@@ -1,0 +1,100 @@
+"""``check``, ``run``, ``resume``, ``status`` and ``verify``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pvaging import bench
+from pvaging.bench.cli.output import JsonFlag, RunFolder, show
+from pvaging.bench.views import runs as views
+
+app = typer.Typer()
+
+CampaignFile = Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="The campaign.toml.")]
+BenchFile = Annotated[
+    Path | None,
+    typer.Option("--bench", help="The bench.toml; by default the one beside the campaign."),
+]
+Speed = Annotated[
+    float | None,
+    typer.Option(help="Run a simulated bench at this many times real time, not flat out."),
+]
+Duration = Annotated[
+    str | None,
+    typer.Option("--for", metavar="TIME", help='Stop after this long, to be resumed: "30 d".'),
+]
+INTERRUPTED = 3
+"""The exit code of a run that a signal stopped, so that a script does not take it for done."""
+
+
+@app.command(epilog="Example: pvaging check dh/campaign.toml --bench dh/bench.toml")
+def check(campaign: CampaignFile, bench_file: BenchFile = None, as_json: JsonFlag = False) -> None:
+    """Show a campaign's plan and duration, or why the bench cannot do it. Nothing is switched."""
+    result = bench.check(campaign, bench_file or campaign.parent / "bench.toml")
+    show(result, views.check_view, as_json)
+
+
+@app.command(epilog="Example: pvaging run dh/campaign.toml --bench dh/bench.toml --out dh/run")
+def run(
+    campaign: CampaignFile,
+    out: Annotated[Path, typer.Option(help="A new folder for the run.")],
+    bench_file: BenchFile = None,
+    speed: Speed = None,
+    duration: Duration = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Run a campaign on a bench, and record it."""
+    from pvaging.bench.cli.watching import watching
+
+    bench_file = bench_file or campaign.parent / "bench.toml"
+    with watching() as watch:
+        result = bench.run(
+            campaign, bench_file, out, speed=speed, duration=duration, on_status=watch
+        )
+    show(result, views.status_view, as_json)
+    raise typer.Exit(INTERRUPTED if result.signalled else 0)
+
+
+@app.command(epilog="Example: pvaging resume dh/run")
+def resume(
+    run: RunFolder,
+    bench_file: Annotated[
+        Path | None, typer.Option("--bench", help="A changed bench.toml, as after a new address.")
+    ] = None,
+    replaced: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Accept that this instrument has been exchanged."),
+    ] = None,
+    speed: Speed = None,
+    duration: Duration = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Go on with a run from where it stopped, with the exposure that it had earned."""
+    from pvaging.bench.cli.watching import watching
+
+    with watching() as watch:
+        result = bench.resume(
+            run,
+            bench=bench_file,
+            replaced=replaced or (),
+            speed=speed,
+            duration=duration,
+            on_status=watch,
+        )
+    show(result, views.status_view, as_json)
+    raise typer.Exit(INTERRUPTED if result.signalled else 0)
+
+
+@app.command(epilog="Example: pvaging status dh/run")
+def status(run: RunFolder, as_json: JsonFlag = False) -> None:
+    """Show where a run stands, and whether a process is running it."""
+    show(bench.status(run), views.status_view, as_json)
+
+
+@app.command(epilog="Example: pvaging verify dh/run")
+def verify(run: RunFolder, as_json: JsonFlag = False) -> None:
+    """Check that nothing in a run's journal or HDF5 files was altered."""
+    from pvaging.results_schema.verification import verify
+
+    show(verify(run), views.verification_view, as_json)

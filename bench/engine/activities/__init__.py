@@ -1,0 +1,1 @@
+"""What each kind of step does. It is advanced once a reading, and keeps its state in Progress."""

@@ -1,0 +1,73 @@
+"""Outdoors: tracking the power point, sweeping in daylight, and a diagnosis each day."""
+
+from pvaging.analysis.diagnosis import diagnose_operation
+from pvaging.bench.engine.activities.measuring import record_curve, sweep
+from pvaging.bench.engine.activities.station import Interval, Station
+from pvaging.bench.engine.logbook import Logbook
+from pvaging.bench.engine.progress import OutputDemand
+from pvaging.procedures.steps import Monitor
+from pvaging.results_schema import names
+from pvaging.results_schema.documents import to_document
+from pvaging.results_schema.run import calibrated_readings
+
+_DAY_S = 86400.0
+
+
+def monitor(step: Monitor, station: Station, interval: Interval) -> bool:
+    book, progress, state = station.book, station.book.progress, station.book.progress.step
+    if not state.begun:
+        progress.outputs = OutputDemand(tracking=True)
+        state.day_start_s = progress.elapsed_s
+    state.earned_s += interval.seconds
+    for sample in book.stressed:
+        book.earned(sample.id).seconds += interval.seconds
+
+    daylight = interval.now[names.IRRADIANCE] >= step.daylight_w_m2
+    if step.sweep_every_s and daylight and progress.elapsed_s >= state.next_sweep_s:
+        state.next_sweep_s = (progress.elapsed_s // step.sweep_every_s + 1) * step.sweep_every_s
+        _sweep_all(station, interval)
+    elif step.sweep_every_s:
+        station.outputs.connect(None)
+
+    if progress.elapsed_s >= state.day_start_s + _DAY_S:
+        station.commit()
+        _diagnose(book, step)
+        state.day_start_s = progress.elapsed_s
+    return step.duration_s is not None and state.earned_s >= step.duration_s
+
+
+def _sweep_all(station: Station, interval: Interval) -> None:
+    for sample in station.book.samples:
+        if station.outputs.connect(sample) and (curve := sweep(station, sample, "")):
+            record_curve(station, curve)
+            power_w = curve.voltage_v * curve.current_a
+            if len(power_w) and power_w.max() > 0.02 * sample.nameplate.pmax_w:
+                vmp_v = float(curve.voltage_v[power_w.argmax()])
+                station.outputs.centre_tracker(sample, vmp_v, interval.now)
+    station.outputs.connect(None)
+    station.may_publish = True
+
+
+def _diagnose(book: Logbook, step: Monitor) -> None:
+    raw = book.journal.readings(book.progress.step.day_start_s)
+    day = calibrated_readings(raw, book.header.calibrations)
+    for sample in book.stressed:
+        power, temperature = (
+            names.sample_channel(sample.id, name)
+            for name in (names.POWER, names.MODULE_TEMPERATURE)
+        )
+        result = diagnose_operation(
+            day[power].to_numpy(),
+            day[names.IRRADIANCE].to_numpy(),
+            day[temperature].to_numpy(),
+            initial_w=book.parameter(sample, "pmax_w"),
+            gamma_pct_k=sample.nameplate.gamma_pmax_pct_k,
+            tolerance_pct=step.tolerance_pct,
+        )
+        book.event("diagnosis", f"{sample.id}: {result.reason}", sample.id, **to_document(result))
+        key = f"abnormal {sample.id}"
+        if result.status == "abnormal":
+            message = f"{sample.id} has turned abnormal: {result.reason}"
+            book.raise_alarm(key, "finding", message, sample.id, finding="abnormal")
+        elif result.status == "normal":
+            book.progress.raised.pop(key, None)

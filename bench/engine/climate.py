@@ -1,0 +1,140 @@
+"""Leading the chamber to a climate. Ramps are made here, so that any chamber can do them."""
+
+from math import exp, isnan, log
+
+from pvaging.bench.engine import wiring
+from pvaging.bench.engine.devices import Devices
+from pvaging.bench.engine.logbook import Logbook
+from pvaging.bench.engine.progress import ClimateDemand
+from pvaging.bench.engine.sensing import Reading, Sensors
+from pvaging.instruments.roles import Chamber
+from pvaging.results_schema import names
+
+_DRY_PCT = 30.0
+_LONGEST_DRYING_S = 2700.0
+_MODULE_LAG_S = 900.0
+"""Slower than any module, for a bench that has no sensor on them."""
+_STEERING_S = 600.0
+
+
+def dew_point_c(temperature_c: float, humidity_pct: float) -> float:
+    """Magnus's formula with Sonntag's constants."""
+    gamma = log(max(humidity_pct, 0.01) / 100) + 17.62 * temperature_c / (243.12 + temperature_c)
+    return 243.12 * gamma / (17.62 - gamma)
+
+
+class ClimateControl:
+    def __init__(self, chamber: Chamber, devices: Devices, sensors: Sensors, book: Logbook) -> None:
+        self._chamber, self._devices, self._sensors, self._book = chamber, devices, sensors, book
+        self._state = book.progress.climate_state
+
+    def follow(self, demand: ClimateDemand, reading: Reading, dt_s: float) -> None:
+        """Send the setpoints for this moment, ``dt_s`` after the last."""
+        state, air_c = self._state, reading[names.AIR_TEMPERATURE]
+        if not isnan(air_c):
+            lagged_c = air_c if state.lagged_air_c is None else state.lagged_air_c
+            state.lagged_air_c = air_c + (lagged_c - air_c) * exp(-dt_s / _MODULE_LAG_S)
+        if state.reference_c is None:
+            if isnan(air_c):
+                return
+            state.reference_c = air_c
+        modules_c = self._modules_c(reading)
+
+        if self._drying(demand, reading, dt_s):
+            self._send(min(state.reference_c, air_c + 2), _DRY_PCT)
+            return
+        gap_k = demand.temperature_c - state.reference_c
+        reach_k = abs(gap_k) if demand.rate_k_h is None else demand.rate_k_h * dt_s / 3600
+        state.reference_c += _clamp(gap_k, -reach_k, reach_k)
+        offset_k = self._offset_k(demand, state.reference_c, modules_c, reading, dt_s)
+        self._send(state.reference_c + offset_k, self._humidity_pct(demand, modules_c))
+
+    def keep(self, demand: ClimateDemand, reading: Reading) -> None:
+        """Hold the climate where it has got to, while the plan stands still."""
+        state = self._state
+        if state.reference_c is not None and not 0 < state.drying_s < _LONGEST_DRYING_S:
+            self._send(state.reference_c, self._humidity_pct(demand, self._modules_c(reading)))
+
+    def _modules_c(self, reading: Reading) -> list[float]:
+        modules_c = (reading[channel] for channel in self._sensors.module_channels)
+        return [each for each in modules_c if not isnan(each)]
+
+    def _drying(self, demand: ClimateDemand, reading: Reading, dt_s: float) -> bool:
+        """Hot, wet air is dried before it is cooled, or its water would fall on the samples."""
+        state, air_c = self._state, reading[names.AIR_TEMPERATURE]
+        wet_pct = _DRY_PCT + (10 if state.drying_s else 25)
+        if not (
+            demand.dry_first
+            and self._chamber.climate_range.humidity_pct
+            and air_c > max(demand.temperature_c + 10, 35)
+        ):
+            state.drying_s = 0.0
+            return False
+        if state.drying_s < _LONGEST_DRYING_S and reading[names.HUMIDITY] > wet_pct:
+            state.drying_s += max(dt_s, 1.0)
+            return True
+        # RH climbs again as the air cools; that is no reason to stop cooling.
+        state.drying_s = _LONGEST_DRYING_S
+        return False
+
+    def _offset_k(
+        self,
+        demand: ClimateDemand,
+        reference_c: float,
+        modules_c: list[float],
+        reading: Reading,
+        dt_s: float,
+    ) -> float:
+        """A PI loop around the chamber's own, which centres the modules on the reference."""
+        state = self._state
+        if not demand.steer:
+            state.offset_k = 0.0
+        if not demand.steer or not modules_c:
+            return state.offset_k
+        error_k = reference_c - (min(modules_c) + max(modules_c)) / 2
+        lag_k = reading[names.TEMPERATURE_SETPOINT] - reading[names.AIR_TEMPERATURE]
+        if abs(lag_k) < 5:  # while the chamber is still catching up, the sum would only wind up
+            state.offset_k += _clamp(error_k, -5, 5) * min(dt_s / _STEERING_S, 0.5)
+        state.offset_k = _clamp(state.offset_k, -wiring.STEER_DOWN_K, wiring.STEER_UP_K)
+        quick = self._book.header.interval_s <= _STEERING_S / 4
+        return min(state.offset_k + quick * _clamp(error_k, -15, 5), wiring.STEER_UP_K)
+
+    def _humidity_pct(self, demand: ClimateDemand, modules_c: list[float]) -> float | None:
+        """None, which is off, while the coldest module is below the demanded dew point."""
+        state = self._state
+        if demand.humidity_pct is None:
+            state.humidifying = False
+            return None
+        if not self._sensors.module_channels and state.lagged_air_c is not None:
+            modules_c = [state.lagged_air_c]
+        if demand.condensation:
+            state.humidifying = True
+        elif modules_c:
+            dew_c = dew_point_c(demand.temperature_c, demand.humidity_pct)
+            needed_c = min(dew_c + 1, demand.temperature_c - 0.5) - state.humidifying
+            state.humidifying = min(modules_c) > needed_c
+        return demand.humidity_pct if state.humidifying else None
+
+    def _send(self, temperature_c: float, humidity_pct: float | None) -> None:
+        chamber = self._chamber
+        low_c, high_c = chamber.climate_range.temperature_c
+        coldest_c, hottest_c = self._devices.needs.span_c
+        low_c = max(low_c, min(coldest_c, 25 - wiring.STEER_DOWN_K))
+        high_c = min(high_c, hottest_c + wiring.STEER_UP_K)
+        temperature_c = self._indicated(names.AIR_TEMPERATURE, temperature_c)
+        if humidity_pct is not None and (span := chamber.climate_range.humidity_pct):
+            humidity_pct = _clamp(round(self._indicated(names.HUMIDITY, humidity_pct), 1), *span)
+        setpoint_c = _clamp(round(temperature_c, 1), low_c, high_c)
+        self._devices.tell(chamber, "climate", chamber.set_climate, setpoint_c, humidity_pct)
+
+    def _indicated(self, channel: str, true: float) -> float:
+        """What the controller must show for the true value to be reached."""
+        indicated = true
+        if calibration := self._book.header.calibrations.get(channel):
+            for _ in range(3):  # corrections are small and nearly flat, so this settles at once
+                indicated += true - float(calibration.correct(indicated))
+        return indicated
+
+
+def _clamp(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value

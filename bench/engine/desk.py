@@ -1,0 +1,160 @@
+"""Acting on requests. The engine does so between readings; with no engine, the asker does."""
+
+from pvaging.bench.engine import answers, cursor
+from pvaging.bench.engine.activities.exposing import earn
+from pvaging.bench.engine.logbook import Logbook
+from pvaging.bench.engine.progress import Earned, Halt, OutputDemand, StepState
+from pvaging.bench.engine.requests import (
+    REQUESTS,
+    Answer,
+    Command,
+    Credit,
+    Extend,
+    Join,
+    Outcome,
+    Request,
+    Withdraw,
+)
+from pvaging.procedures.steps import Hold
+from pvaging.results_schema.errors import InputError, suggest
+
+PAUSE = "pause"
+
+
+def serve_requests(book: Logbook) -> bool:
+    """Act on each waiting request, or refuse it and change nothing. True if there was one."""
+    waiting = book.journal.requests()
+    for number, body in waiting:
+        try:
+            outcome = Outcome(accepted=True, message=_act(book, REQUESTS.validate_json(body)))
+        except InputError as error:
+            outcome = Outcome(accepted=False, message=str(error))
+        book.journal.settle(number, outcome.model_dump_json())
+    return bool(waiting)
+
+
+def _act(book: Logbook, request: Request) -> str:
+    ending = book.progress.ending
+    allowed_afterwards = (
+        ("note", "answer", "extend") if ending == "finished" else ("note", "answer")
+    )
+    if ending and request.kind not in allowed_afterwards:
+        raise InputError(f"the run is {ending}, so there is nothing to {request.kind}")
+    match request:
+        case Command():
+            return _command(book, request)
+        case Answer():
+            return answers.enter(book, request)
+        case Credit():
+            return _credit(book, request)
+        case Withdraw():
+            return _withdraw(book, request)
+        case Join():
+            return _join(book, request)
+        case Extend():
+            return _extend(book, request)
+
+
+def _command(book: Logbook, command: Command) -> str:
+    progress, by = book.progress, command.by
+    reason = f": {command.text}" if command.text else ""
+    if command.kind == "note":
+        book.event("note", command.text, by=by)
+        return "Noted."
+    if command.kind == "pause":
+        if PAUSE in progress.halts:
+            raise InputError("the run is paused already; `pvaging continue` lets it go on")
+        progress.halts[PAUSE] = Halt(f"Paused by {by}{reason}", since_s=progress.elapsed_s)
+        book.event("paused", progress.halts[PAUSE].message, by=by)
+        return "Paused: outputs are off, the chamber holds its climate, and no exposure counts."
+    if command.kind == "continue":
+        if not progress.halts:
+            raise InputError("the run is neither paused nor held by an interlock")
+        for name in progress.halts:
+            progress.raised.pop(name, None)  # a cause that is still there trips again
+        progress.halts.clear()
+        progress.step.stalled_s = 0.0
+        book.event("continued", f"Continued by {by}{reason}", by=by)
+        return "The run goes on."
+    progress.ending, progress.step = "aborted", StepState()
+    progress.halts.clear()
+    book.event("aborted", f"Aborted by {by}{reason}", by=by)
+    return "Aborted: outputs go off, and the chamber dries and goes to room climate."
+
+
+def _credit(book: Logbook, credit: Credit) -> str:
+    step = cursor.current_step(book)
+    outages = (each for each in book.progress.outages if each.start_unix_s == credit.outage_unix_s)
+    outage = next(outages, None)
+    if outage is None or outage.credited or not isinstance(step, Hold):
+        raise InputError("that outage has been credited, or its step has ended; nothing is owed")
+    outage.credited = True
+    earn(book, step, credit.seconds)
+    hours = credit.seconds / 3600
+    book.event(
+        "credit",
+        f"{hours:.2f} h of an outage credited by {credit.by}: {credit.evidence}",
+        hours=hours,
+        test=book.progress.test,
+        by=credit.by,
+        evidence=credit.evidence,
+        attachments=answers.attach(book, credit.files),
+    )
+    return f"Credited {hours:.2f} h of the outage's {outage.seconds / 3600:.2f} h."
+
+
+def _require_dead_samples(book: Logbook, action: str) -> None:
+    progress = book.progress
+    if progress.outputs != OutputDemand() and not progress.halts:
+        raise InputError(f"light, current or load is on; `pvaging pause` first, then {action}")
+
+
+def _withdraw(book: Logbook, request: Withdraw) -> str:
+    present, sample = book.progress.present, request.sample
+    if sample not in present:
+        raise InputError(f"'{sample}' is not in the test; {suggest(sample, present)}")
+    if [each.id for each in book.stressed] == [sample]:
+        raise InputError(f"'{sample}' is the last sample under test; `pvaging abort` ends the run")
+    _require_dead_samples(book, "withdraw")
+    exposure = book.earned(sample).exposure().model_dump()
+    present.remove(sample)
+    for alarm in ("continuity", "abnormal"):
+        book.progress.raised.pop(f"{alarm} {sample}", None)
+    book.amend()
+    message = f"{sample} withdrawn by {request.by}: {request.reason}"
+    book.event("withdrawn", message, sample, by=request.by, reason=request.reason, **exposure)
+    return f"{sample} is withdrawn, after {exposure['hours']:.1f} h in this test."
+
+
+def _join(book: Logbook, request: Join) -> str:
+    sample, progress = request.sample, book.progress
+    if any(each.id == sample.id for each in book.header.samples):
+        raise InputError(f"the run has had a sample '{sample.id}'; give this one another id")
+    if sample.position and any(each.position == sample.position for each in book.samples):
+        raise InputError(f"position {sample.position} is taken; choose a free one")
+    _require_dead_samples(book, "join")
+    progress.present.append(sample.id)
+    progress.joined_mid_cycle.append(sample.id)
+    progress.earned[sample.id] = Earned()
+    loads = {**book.header.loads, sample.id: request.load} if book.header.loads else {}
+    book.amend(
+        samples=(*book.header.samples, sample), loads=loads, calibrations=request.calibrations
+    )
+    book.event("joined", f"{sample.id} joined, entered by {request.by}", sample.id, by=request.by)
+    if request.initial:
+        answers.enter_initial(book, request)
+    return f"{sample.id} has joined; its exposure counts from now."
+
+
+def _extend(book: Logbook, request: Extend) -> str:
+    progress, tests = book.progress, list(book.header.tests)
+    if len(tests) != request.tests_known:
+        raise InputError("the plan was changed meanwhile; look at it, and extend again if need be")
+    if progress.ending:
+        progress.ending, progress.step, progress.earned = None, StepState(), {}
+    tests.insert(min(max(request.after, progress.test) + 1, len(tests)), request.leg)
+    book.amend(tests=tuple(tests))
+    extended = tests[request.after].name
+    message = f"{extended} extended to {request.leg.name} by {request.by}"
+    book.event("extended", message, by=request.by, test=request.after)
+    return f"{extended} is extended to {request.leg.name}."

@@ -1,0 +1,1 @@
+"""What people do with runs: check, start, resume, steer and answer them."""

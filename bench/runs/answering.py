@@ -1,0 +1,142 @@
+"""``answer``: what an operator reports to a waiting step, or puts right afterwards."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from pvaging.analysis.tables import ReadOptions
+from pvaging.bench.engine.logbook import Logbook
+from pvaging.bench.engine.requests import Answer, Result
+from pvaging.bench.runs.flash_files import read_attachment, read_flashes
+from pvaging.bench.runs.posting import Receipt, looking_at, operator_name, post
+from pvaging.bench.runs.steering import to_be_resumed
+from pvaging.results_schema import names
+from pvaging.results_schema.errors import InputError, suggest
+from pvaging.results_schema.records import Entry, Sample
+from pvaging.results_schema.status import Question
+from pvaging.results_schema.units import Unit
+
+_UNIT_SPELLINGS = {"°C": "degC", "Ω": "ohm"}
+
+
+def answer(
+    run: str | PathLike[str],
+    *,
+    sample: str | None = None,
+    value: str | None = None,
+    passed: bool | None = None,
+    text: str = "",
+    photos: Sequence[str | PathLike[str]] = (),
+    flash: str | PathLike[str] | None = None,
+    supersedes: int | None = None,
+    reason: str = "",
+    by: str | None = None,
+    options: ReadOptions | None = None,
+) -> Receipt:
+    """Give a confirmation, a ``value`` with its unit, a visual finding, or a ``flash`` file.
+
+    ``sample`` is an id or a serial number. To put an entry right, give its number as
+    ``supersedes``, and a ``reason``; the old entry stays in the record.
+    """
+    folder = Path(run)
+    if supersedes is not None and not reason.strip():
+        raise InputError("superseding an entry needs a reason; give --reason")
+    with looking_at(folder) as book:
+        question = _question(book, supersedes)
+        known = book.samples if supersedes is None else list(book.header.samples)
+    named = _named(sample, known) if sample is not None else None
+    asked = [each for each in known if each.id in question.samples]
+    if supersedes is not None and named and named not in asked:
+        raise InputError(f"entry {supersedes} is not about {named.id}; leave out --sample")
+    files = [read_attachment(Path(photo)) for photo in photos]
+    warnings: list[str] = []
+    if flash is not None:
+        if question.expects != "flash" or value is not None:
+            raise InputError(f"--flash does not fit here; {question.how_to_answer()}")
+        only = named or (asked[0] if supersedes is not None else None)
+        found, warnings = read_flashes(Path(flash), asked, only, question.stage, options)
+        results = [Result(sample=key, values=values, text=text) for key, values in found.items()]
+        files.append(read_attachment(Path(flash)))
+    else:
+        if named is None and len(asked) == 1:
+            named = asked[0]
+        results = [_result(question, named, value, passed, text)]
+    request = Answer(
+        by=operator_name(by),
+        topic=question.topic,
+        stage=question.stage,
+        results=tuple(results),
+        files=tuple(files),
+        supersedes=supersedes,
+        reason=reason,
+    )
+    receipt = post(folder, request)
+    if supersedes is None and len(results) >= question.answers_needed:
+        receipt = to_be_resumed(receipt)
+    return replace(receipt, warnings=[*warnings, *receipt.warnings])
+
+
+def _question(book: Logbook, supersedes: int | None) -> Question:
+    if supersedes is None:
+        question = book.progress.step.question
+        if question is None or question.answers_needed <= 0:
+            raise InputError(
+                f"{book.journal.folder}: the run is not waiting for an answer; to put an earlier "
+                "one right, give --supersedes with its entry's number"
+            )
+        return question
+    entry = next((each for each in book.journal.records(Entry) if each.number == supersedes), None)
+    if entry is None:
+        raise InputError(f"there is no entry {supersedes}; the run has {book.progress.entries}")
+    return Question(
+        topic=entry.topic,
+        prompt="",
+        expects=entry.kind,
+        value=next(iter(entry.values), ""),
+        stage=entry.stage,
+        test=entry.test,
+        samples=(entry.sample,) if entry.sample else (),
+    )
+
+
+def _named(name: str, samples: Sequence[Sample]) -> Sample:
+    known = {each.serial: each for each in samples if each.serial}
+    known |= {each.id: each for each in samples}
+    if name not in known:
+        raise InputError(f"--sample: '{name}' is not in the test; {suggest(name, known)}")
+    return known[name]
+
+
+def _result(
+    question: Question, sample: Sample | None, value: str | None, passed: bool | None, text: str
+) -> Result:
+    if question.expects == "confirmation":
+        if value is not None:
+            raise InputError(f"--value does not fit here; {question.how_to_answer()}")
+        return Result(passed=passed is not False, text=text)
+    takes_value = question.expects != "visual"
+    # A breakdown leaves no resistance to read, so a failure may come without a value.
+    given = (
+        (value is not None or (passed is False and question.expects == "value"))
+        if takes_value
+        else passed is not None
+    )
+    if sample is None or not given or (value is not None and not takes_value):
+        raise InputError(f"the answer is not complete; {question.how_to_answer()}")
+    values = {}
+    if value is not None:
+        name = "pmax_w" if question.expects == "flash" else question.value or "resistance_ohm"
+        values[name] = _number(value, name)
+    return Result(sample=sample.id, values=values, passed=passed, text=text)
+
+
+def _number(value: str, name: str) -> float:
+    unit = names.unit_of(name)
+    try:
+        if not unit:
+            return Unit("%").read(f"{value} %")
+        least = 0 if unit in ("Ω", "W") else None
+        return Unit(_UNIT_SPELLINGS.get(unit, unit), least=least).read(value)
+    except InputError as error:
+        raise InputError(f"--value: {error}") from None

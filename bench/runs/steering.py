@@ -1,0 +1,68 @@
+"""Steering a run from another terminal. Each action is recorded with the name of who took it."""
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from pvaging.bench.engine.logbook import Logbook
+from pvaging.bench.engine.requests import Command
+from pvaging.bench.runs.posting import Receipt, operator_name, post, save_unattended
+from pvaging.results_schema.errors import InputError, PvagingError
+from pvaging.results_schema.folder import RunBusyError, run_lock
+from pvaging.results_schema.journal.writer import JournalWriter
+
+
+def pause(run: str | PathLike[str], *, by: str | None = None, reason: str = "") -> Receipt:
+    """Turn the outputs off and stop counting exposure. The chamber holds its climate."""
+    receipt = post(Path(run), Command(kind="pause", by=operator_name(by), text=reason))
+    if receipt.live:
+        return receipt
+    return replace(
+        receipt, message="No process is running it, so nothing was switched. It will resume paused."
+    )
+
+
+def continue_run(run: str | PathLike[str], *, by: str | None = None, reason: str = "") -> Receipt:
+    """End a pause, or a hold by an interlock."""
+    return to_be_resumed(
+        post(Path(run), Command(kind="continue", by=operator_name(by), text=reason))
+    )
+
+
+def note(run: str | PathLike[str], text: str, *, by: str | None = None) -> Receipt:
+    """Add a remark to the record, of a run that has ended too."""
+    if not text.strip():
+        raise InputError("the note is empty; give its text")
+    return post(Path(run), Command(kind="note", by=operator_name(by), text=text))
+
+
+def abort(run: str | PathLike[str], *, by: str | None = None, reason: str = "") -> Receipt:
+    """End a run for good: outputs off, then the chamber dried and brought to room climate.
+
+    If no process is running it, this call does that itself, and returns when the chamber is there.
+    """
+    folder = Path(run)
+    receipt = post(folder, Command(kind="abort", by=operator_name(by), text=reason))
+    if receipt.live:
+        return receipt
+    from pvaging.bench.runs.running import resume
+
+    try:
+        return replace(receipt, warnings=resume(folder).warnings)
+    except RunBusyError:
+        return receipt  # it was resumed meanwhile, and that process winds it down
+    except PvagingError as error:
+        trouble = f"the bench could not be reached, so make it safe by hand: {error}"
+        with run_lock(folder), JournalWriter.open(folder) as journal:
+            book = Logbook(journal)
+            book.event("warning", trouble)
+            warnings = save_unattended(book, "aborted")
+        return Receipt("Aborted in the record.", live=False, warnings=[trouble, *warnings])
+
+
+def to_be_resumed(receipt: Receipt) -> Receipt:
+    if receipt.live:
+        return receipt
+    return replace(
+        receipt, message=f"{receipt.message} No process is running it: use `pvaging resume`."
+    )
