@@ -18,6 +18,7 @@ CONVENTION = "Q_T = ∫ max(Q_mod, 0)·G/(1000 W/m²) dt"
 DARK_W_M2 = 10.0
 """Less than this is a sensor's offset or noise, and adds no heat."""
 _GAP_IN_STEPS = 2.5
+_WELL_APART_K = 5.0
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,11 @@ class HeatModel:
     """The constants of the balance. The paper publishes only the 370 W; the rest are chosen."""
 
     pmax_w: float = 370.0
-    area_m2: float = 1.87
+    area_m2: float = 1.81
     gamma_pmax_pct_k: float = -0.35
     absorptance: float = 0.9
     heat_capacity_j_m2_k: float = 11_000.0
-    delta_per_s: float = 3.969e-4
+    delta_per_s: float = 2.975e-4
     """Calibrated to the paper's dry day: 991 W at 830 W/m² in air of 65 °C, with the module
     assumed to be at 85 °C."""
     convention: str = CONVENTION
@@ -90,14 +91,21 @@ def accumulate(elapsed_s: ArrayLike, per_hour: Floats, interval_s: float = 0.0) 
     return total
 
 
+@dataclass(frozen=True)
+class DeltaCalibration:
+    delta_per_s: float
+    heat_model: HeatModel
+    warnings: list[str]
+
+
 def calibrate_delta(
     q_mod_w: float,
     irradiance_w_m2: float,
     module_temperature_c: float,
     air_temperature_c: float,
     model: HeatModel,
-) -> HeatModel:
-    """The model with the δ that gives this Q_mod under these conditions. δ < 0 is refused."""
+) -> DeltaCalibration:
+    """The δ that gives this Q_mod under these conditions. δ < 0 is refused."""
     conditions = (irradiance_w_m2, module_temperature_c, air_temperature_c)
     lossless = module_heat(*conditions, replace(model, delta_per_s=0.0))
     per_delta = lossless - module_heat(*conditions, replace(model, delta_per_s=1.0))
@@ -113,4 +121,10 @@ def calibrate_delta(
             f"{lossless:.0f} W; check the area ({model.area_m2:g} m²), the absorptance "
             f"({model.absorptance:g}) and the two temperatures"
         )
-    return replace(model, delta_per_s=delta)
+    warnings = []
+    if (apart := abs(module_temperature_c - air_temperature_c)) < _WELL_APART_K:
+        warnings.append(
+            f"module and air differ by only {apart:.2g} K, so an error of 0.1 K changes δ by "
+            f"{10 / apart:.0f} %, and δ may be far off under other conditions"
+        )
+    return DeltaCalibration(delta, replace(model, delta_per_s=delta), warnings)

@@ -7,8 +7,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from pvaging.analysis.heat.balance import HeatModel
+from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Nameplate
-from pvaging.results_schema.settings import Settings
+from pvaging.results_schema.settings import Settings, read_toml, validate
 from pvaging.results_schema.units import PercentPerKelvin, SquareMetres, Unit, Watts
 
 Mounting = Literal["open_rack", "close_mount", "insulated_back"]
@@ -43,6 +44,15 @@ class HeatSettings(Settings):
             "delta_per_s": self.delta,
         }
         return replace(base, **{key: value for key, value in stated.items() if value is not None})  # type: ignore[arg-type]
+
+
+class StatedHeat(Settings):
+    """A Q_mod and the conditions under which it holds, to calibrate δ by."""
+
+    q_mod: Watts
+    irradiance: Sunlight
+    module_temperature: Temperature
+    air_temperature: Temperature
 
 
 class Site(Settings):
@@ -90,3 +100,28 @@ class Site(Settings):
         if self.weather is None:
             return self
         return self.model_copy(update={"weather": (file.parent / self.weather).absolute()})
+
+
+class _SitesFile(Settings):
+    site: list[Site] = Field(min_length=1)
+
+
+def read_sites(path: Path, **placement: object) -> list[Site]:
+    """The ``[[site]]`` tables of a TOML file, or the one site of a weather file or outdoor run.
+
+    ``placement`` (tilt, mounting, ...) applies to a weather file; None leaves the default.
+    """
+    stated = {key: value for key, value in placement.items() if value is not None}
+    if path.suffix.lower() != ".toml":
+        return [validate(Site, {"weather": path, **stated}, "options")]
+    if stated:
+        raise InputError(f"{path}: states its own placement; put {', '.join(stated)} into it")
+    sites = validate(_SitesFile, read_toml(path), path).site
+    return [
+        site.beside(path).model_copy(update={"name": site.name or _unnamed(site, number)})
+        for number, site in enumerate(sites, 1)
+    ]
+
+
+def _unnamed(site: Site, number: int) -> str:
+    return "" if site.weather else f"site {number}"

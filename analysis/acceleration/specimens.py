@@ -1,0 +1,212 @@
+"""Samples with the stress that each met and how fast it aged, from runs or users' tables."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pvaging.analysis import tables
+from pvaging.analysis.acceleration.regression import Series
+from pvaging.analysis.degradation import stage_table
+from pvaging.analysis.degradation.from_table import CYCLES
+from pvaging.analysis.heat.balance import DARK_W_M2
+from pvaging.analysis.lifetime import readouts
+from pvaging.analysis.population.lives import HOURS, STATUS, survivors
+from pvaging.analysis.tables import Field, ReadOptions, Source, Table, TableFile, fields
+from pvaging.results_schema import names
+from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.run import Run
+from pvaging.results_schema.store import is_run, read_run
+
+RATE = Field("rate", "rate, degradation rate, loss rate, degradationsrate, tasa")
+SWING = Field(
+    "swing_k", "swing, temperature swing, delta t, Δt, dt, temperature range, temperaturhub"
+)
+LOWEST = Field(
+    "lowest_c", "t min, t low, min temperature, low temperature, temperature min", "degC"
+)
+HIGHEST = Field(
+    "highest_c", "t max, t high, max temperature, high temperature, temperature max", "degC"
+)
+_TEMPERATURES = (HIGHEST, fields.MODULE_TEMPERATURE, fields.TEMPERATURE, fields.AIR_TEMPERATURE)
+_SAME_LEVEL = {"temperature_c": 3.0, "humidity_pct": 5.0, "swing_k": 4.0}
+"""Values that are closer than this are one level, as measured on different days."""
+_POSSIBLE = {"temperature_c": (-60, 250), "humidity_pct": (1, 100), "swing_k": (1, 300)}
+_STEADY_K = 5.0
+_CYCLING_K = 20.0
+
+
+@dataclass(frozen=True)
+class Specimen:
+    id: str
+    temperature_c: float | None = None
+    """In cycling, the highest."""
+    humidity_pct: float | None = None
+    swing_k: float | None = None
+    readouts: Series | None = None
+    rate: float | None = None
+    """In place of readouts: a stated rate, or the inverse of a life."""
+
+
+@dataclass
+class Specimens:
+    where: str
+    specimens: list[Specimen] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
+    simulated: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_specimens(sources: Sequence[Run | Path | str], options: ReadOptions | None) -> Specimens:
+    if not sources:
+        raise InputError("there is nothing to fit; give runs at several stress levels, or a table")
+    data = Specimens(", ".join(s.header.name if isinstance(s, Run) else str(s) for s in sources))
+    seen = set()
+    for given in sources:
+        source = given if isinstance(given, Run) or not is_run(given) else read_run(given)
+        key = source.header.run_id if isinstance(source, Run) else Path(source).resolve()
+        if key in seen:
+            raise InputError(f"{data.where}: one of these is given twice; give each once")
+        seen.add(key)
+        if isinstance(source, Run):
+            data.simulated |= source.header.simulated
+            data.specimens += of_run(source, data.warnings)
+        else:
+            data.specimens += _of_table(Path(source), options, data)
+    kinds = {(each.swing_k is None, each.readouts is None) for each in data.specimens}
+    if len(kinds) > 1:
+        raise InputError(
+            f"{data.where}: cycling and steady tests, or rates and readouts, do not share one law; "
+            "fit each kind by itself"
+        )
+    if len({each.humidity_pct is None for each in data.specimens}) > 1:
+        data.warnings.append("the humidity of some samples is not known, so it is left out for all")
+    return data
+
+
+def of_run(run: Run, warnings: list[str]) -> list[Specimen]:
+    """The run's stressed samples in its first test after stabilisation, at the measured stress."""
+    where = f"run '{run.header.name}'"
+    controls = {sample.id for sample in run.header.samples if sample.control}
+    frame, notes = readouts.stressed_stages(stage_table(run), controls)
+    frame = frame[frame["stressed"] & (frame["hours"] > 0)]
+    if frame.empty:
+        raise InputError(f"{where} has no measurement after any stress yet; leave it out")
+    first = frame["test"].min()
+    if frame["test"].max() > first:
+        notes.append(f"{where}: only its first stress test is used")
+    warnings += notes
+    readings = run.readings[(run.readings[names.TEST] == first) & run.readings[names.EXPOSING]]
+    if names.IRRADIANCE in readings and (readings[names.IRRADIANCE] > DARK_W_M2).mean() > 0.1:
+        warnings.append(f"{where} was under light, which these laws leave out")
+    return [
+        _at_measured_stress(run, sample, own, readings)
+        for sample, own in frame[frame["test"] == first].groupby("sample", sort=False)
+    ]
+
+
+def _at_measured_stress(
+    run: Run, sample: str, own: pd.DataFrame, readings: pd.DataFrame
+) -> Specimen:
+    channels = [names.sample_channel(sample, names.MODULE_TEMPERATURE), names.AIR_TEMPERATURE]
+    temperature, air, humidity = (
+        values.dropna()
+        for _, values in readings.reindex(columns=[*channels, names.HUMIDITY]).items()
+    )
+    levels = (air if temperature.empty else temperature).quantile([0.01, 0.2, 0.5, 0.8, 0.99])
+    lowest, low, middle, high, highest = levels.tolist()
+    name, loss = f"{run.header.name}: {sample}", 1 - own["retained"].to_numpy()
+    if high - low < _STEADY_K:
+        wet = None if humidity.empty else float(humidity.median())
+        return Specimen(name, middle, wet, readouts=(own["hours"].to_numpy(), loss))
+    if high - low > _CYCLING_K and (own["cycles"] > 0).all():
+        series = (own["cycles"].to_numpy(), loss)
+        return Specimen(name, highest, swing_k=highest - lowest, readouts=series)
+    raise InputError(
+        f"run '{run.header.name}' recorded neither a steady temperature nor cycles for {sample}, "
+        "so it has no one stress level; leave it out"
+    )
+
+
+def _of_table(path: Path, options: ReadOptions | None, data: Specimens) -> Iterator[Specimen]:
+    file = tables.open_table(path, options)
+    cycling = file.has(SWING) or file.has(LOWEST, HIGHEST)
+    counter = CYCLES if cycling else HOURS
+    power = next((each for each in readouts.POWER_FIELDS if file.has(counter, each)), None)
+    outcome = [counter, power] if power else [RATE] if file.has(RATE) else [counter]
+    table, stress = _read_with_stress(file, outcome, cycling)
+    data.sources.append(table.source)
+    data.warnings += table.warnings
+    samples, exposure = readouts.texts(table, fields.SAMPLE), table.frame[outcome[0].name]
+    if power:  # the first measurement is at room climate, or at none
+        stress = stress.where(exposure > 0, axis=0).groupby(samples).bfill()
+    _require_possible(table, stress)
+    if not power:
+        rates = _rates(table, exposure, outcome == [RATE])
+        for line, rate in rates.items():
+            yield Specimen(samples[line] or f"line {line}", **stress.loc[line].to_dict(), rate=rate)
+        return
+    groups = samples + "\n" + _levels(stress)
+    readouts.require_forward(table, exposure, groups, "the exposure")
+    loss = 1 - readouts.relative_power(table, exposure, groups, data.warnings, "last")
+    used = (exposure > 0) & loss.notna()
+    for _, rows in stress[used].groupby(groups[used], sort=False):
+        name = samples[rows.index[0]] or f"line {rows.index[0]}"
+        series = (exposure[rows.index].to_numpy(), loss[rows.index].to_numpy())
+        yield Specimen(name, **rows.mean().to_dict(), readouts=series)
+
+
+def _read_with_stress(
+    file: TableFile, outcome: list[Field], cycling: bool
+) -> tuple[Table, pd.DataFrame]:
+    temperature = next((each for each in _TEMPERATURES if file.has(each)), None)
+    stresses = [SWING, LOWEST] if cycling else [fields.HUMIDITY]
+    wanted = [fields.SAMPLE, STATUS, *stresses, *([temperature] if temperature else [])]
+    table = file.read(outcome[:1], [*outcome[1:], *wanted], strict=True)
+    frame = table.frame
+    columns = {"temperature_c": frame[temperature.name]} if temperature else {}
+    if cycling:
+        swing = frame[SWING.name] if SWING in table else frame[HIGHEST.name] - frame[LOWEST.name]
+        columns["swing_k"] = swing
+    elif fields.HUMIDITY in table:
+        columns["humidity_pct"] = frame[fields.HUMIDITY.name]
+    if not columns:
+        raise InputError(
+            f"{table.where()}: no column gives a stress level; add 'Temperature [°C]' and perhaps "
+            "'RH [%]', or for cycling 'Swing [K]'"
+        )
+    return table, pd.DataFrame(columns)
+
+
+def _require_possible(table: Table, stress: pd.DataFrame) -> None:
+    for name, values in stress.items():
+        low, high = _POSSIBLE[name]
+        if len(wrong := values.index[~values.between(low, high)]):
+            raise InputError(
+                f"{table.where(wrong[0])}: the {names.label_of(name)} is missing, or is not "
+                f"between {low} and {high} {names.unit_of(name)}; check it and its unit"
+            )
+
+
+def _levels(stress: pd.DataFrame) -> pd.Series:
+    """A label for each row's combination of stress levels."""
+    labels = pd.Series("", index=stress.index)
+    for name, values in stress.items():
+        labels += " " + (values.sort_values().diff() > _SAME_LEVEL[name]).cumsum().astype(str)
+    return labels
+
+
+def _rates(table: Table, values: pd.Series, are_rates: bool) -> pd.Series:
+    if len(running := values.index[survivors(table)]):
+        raise InputError(
+            f"{table.where(running[0])}: this sample has not failed, so it has no life to fit; "
+            "give the readouts of P_R instead"
+        )
+    if are_rates and (values < 0).all():
+        values = -values
+    if len(wrong := values.index[~(np.isfinite(values) & (values > 0))]):
+        what = "rate" if are_rates else "life"
+        raise InputError(f"{table.where(wrong[0])}: the {what} must be above 0; mend or remove it")
+    return values if are_rates else 1 / values

@@ -1,0 +1,106 @@
+"""The heat of one exposure, stage by stage: a run's, or that of a logger's table."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from pvaging.analysis import tables
+from pvaging.analysis.heat.balance import HeatModel
+from pvaging.analysis.heat.recorded import HeatSeries, heat_series, run_heat
+from pvaging.analysis.heat.settings import HeatSettings
+from pvaging.analysis.tables import ReadOptions, Source, fields
+from pvaging.results_schema.documents import INTERNAL
+from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.run import Run
+from pvaging.results_schema.store import is_run, read_run
+
+_END = "End of record"
+
+
+@dataclass(frozen=True)
+class StageHeat:
+    stage: str
+    irradiation_time_h: float
+    """The hours at 1000 W/m² that the light so far amounts to."""
+    q_mod_w: float | None
+    """The mean since the stage before; None in the dark."""
+    heat_wh: float
+
+
+@dataclass(frozen=True)
+class SampleHeat:
+    id: str
+    heat_wh: float
+    stages: list[StageHeat]
+    heat_model: HeatModel
+    series: HeatSeries = field(metadata=INTERNAL, repr=False)
+
+
+@dataclass(frozen=True)
+class HeatExposure:
+    samples: list[SampleHeat]
+    source: Source | None
+    simulated: bool
+    warnings: list[str]
+
+
+def heat_exposure(
+    source: Run | Path | str, heat: HeatSettings | None = None, options: ReadOptions | None = None
+) -> HeatExposure:
+    """Q_mod and Q_T of each stressed sample. ``heat`` replaces a run's ``[lifetime.heat]``."""
+    if not isinstance(source, Run) and is_run(source):
+        source = read_run(source)
+    if not isinstance(source, Run):
+        return _of_table(Path(source), (heat or HeatSettings()).model(), options)
+    moments = [(stage.name, stage.elapsed_s) for stage in source.stages]
+    samples = [
+        _by_stage(each.id, run_heat(source, each.id, heat and heat.model(each.nameplate)), moments)
+        for each in source.header.samples
+        if not each.control
+    ]
+    return HeatExposure(samples, None, source.header.simulated, _warnings(samples))
+
+
+def _of_table(path: Path, model: HeatModel, options: ReadOptions | None) -> HeatExposure:
+    file, modules = tables.open_table(path, options), fields.MODULE_TEMPERATURE.but(many=True)
+    clock = (
+        fields.ELAPSED if file.has(fields.ELAPSED) and not file.has(fields.TIME) else fields.TIME
+    )
+    table = file.read([clock, fields.IRRADIANCE], [modules, fields.AIR_TEMPERATURE])
+    if modules not in table and fields.AIR_TEMPERATURE not in table:
+        raise InputError(f"{table.where()}: Q_mod needs the module's and the air's temperature")
+    times = table.frame[clock.name]
+    elapsed = times if clock is fields.ELAPSED else (times - times.iloc[0]).dt.total_seconds()
+    if len(backwards := elapsed.index[elapsed.diff() < 0]):
+        raise InputError(f"{table.where(backwards[0])}: time runs backwards; sort the rows by time")
+    columns = table.frame.reindex(columns=[fields.IRRADIANCE.name, fields.AIR_TEMPERATURE.name])
+    light, air = columns.to_numpy(dtype=float).T
+    by_sample = dict(table.many(modules).items()) or {modules.name: np.full(len(air), np.nan)}
+    samples = []
+    for label, module in by_sample.items():
+        name = path.stem if label == modules.name else label
+        series = heat_series(elapsed.to_numpy(float), light, np.asarray(module), air, model, name)
+        samples.append(_by_stage(name, series, []))
+    warnings = [*table.warnings, *_warnings(samples)]
+    if model == HeatModel():
+        warnings.append("the module is taken to be the paper's; state yours with --settings")
+    return HeatExposure(samples, table.source, False, warnings)
+
+
+def _by_stage(sample: str, series: HeatSeries, moments: list[tuple[str, float]]) -> SampleHeat:
+    stages, heat_before, hours_before = [], 0.0, 0.0
+    for name, elapsed_s in [*moments, (_END, np.inf)]:
+        heat, hours = series.at(elapsed_s)
+        q_mod = (heat - heat_before) / (hours - hours_before) if hours > hours_before else None
+        if elapsed_s < np.inf or q_mod is not None or not moments:
+            stages.append(StageHeat(name, hours, q_mod, heat))
+        heat_before, hours_before = heat, hours
+    return SampleHeat(sample, heat_before, stages, series.model, series)
+
+
+def _warnings(samples: list[SampleHeat]) -> list[str]:
+    warnings = [warning for sample in samples for warning in sample.series.warnings]
+    if not any(sample.heat_wh for sample in samples):
+        warnings.append("there is no heat: Q_T grows only under light, after the light soak")
+    return warnings

@@ -1,0 +1,94 @@
+"""Sites side by side: the heat of a year at each, and the lifetime that one curve gives there."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from pvaging.analysis.heat.balance import HeatModel
+from pvaging.analysis.heat.climate import SiteSource
+from pvaging.analysis.heat.sites import SiteHeat, site_heat
+from pvaging.analysis.lifetime.estimates import Estimate, Interval, read_off
+from pvaging.analysis.lifetime.evidence import gather_evidence
+from pvaging.analysis.lifetime.fitting import published_curve
+from pvaging.analysis.lifetime.projection import project
+from pvaging.analysis.lifetime.settings import settings_for
+from pvaging.analysis.tables import ReadOptions
+from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.run import Run
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteLifetime(SiteHeat):
+    lifetime_years: float | None
+    interval_years: Interval | None
+
+
+@dataclass(frozen=True)
+class SiteComparison:
+    sites: list[SiteLifetime]
+    curve: str
+    """In words, what the lifetimes rest on."""
+    threshold: float
+    heat_to_threshold_wh: float | None
+    heat_model: HeatModel
+    simulated: bool
+    warnings: list[str]
+
+
+def compare_sites(
+    sites: Sequence[SiteSource],
+    *,
+    curve: Run | Path | str | None = None,
+    model: str = "sigmoid",
+    threshold: float | str | None = None,
+    settings: Path | str | None = None,
+    options: ReadOptions | None = None,
+) -> SiteComparison:
+    """Q_yr and lifetime at each site, by the fit to a run or table, or the published curve."""
+    if not sites:
+        raise InputError("there is no site; give weather files, outdoor runs or a sites.toml")
+    if curve is None:
+        if model != "sigmoid":
+            raise InputError(f"the {model} model has no published coefficients; give --curve")
+        chosen = settings_for(None, settings, threshold=threshold)
+        answer: Estimate = read_off(published_curve(), chosen.threshold, None)
+        basis, constants, simulated = "the paper's published sigmoid", chosen.heat.model(), False
+        warnings = [
+            "the published curve rests on its paper's warranty and on heat constants that were not "
+            "published: trust the ratio between sites more than the years, or give --curve"
+        ]
+    else:
+        evidence = gather_evidence(curve, None, settings, threshold=threshold)
+        answer = result = project(evidence, model)
+        chosen, simulated = evidence.settings, evidence.simulated
+        constants = evidence.heat_model or chosen.heat.model()
+        points = "measured and warranty" if result.rests_on_warranty else "measured"
+        basis = f"the {model} model on the {points} points"
+        warnings = [each for each in result.warnings if "--heat-per-year" not in each]
+    heats = [site_heat(site, constants, options) for site in sites]
+    warnings += [warning for heat in heats for warning in heat.warnings]
+    if len({heat.hourly for heat in heats}) > 1:
+        warnings.append(
+            "site averages put all light at full sun, and so give more heat than hourly weather "
+            "of the same irradiation; compare sites that are described in the same way"
+        )
+    return SiteComparison(
+        sites=[_with_lifetime(heat, answer, chosen.threshold) for heat in heats],
+        curve=basis,
+        threshold=chosen.threshold,
+        heat_to_threshold_wh=answer.heat_to_threshold_wh,
+        heat_model=constants,
+        simulated=simulated or any(heat.simulated for heat in heats),
+        warnings=warnings,
+    )
+
+
+def _with_lifetime(site: SiteHeat, answer: Estimate, threshold: float) -> SiteLifetime:
+    here = Estimate(model=answer.model)
+    if answer.fit is not None:
+        here = read_off(answer.fit, threshold, site.heat_per_year_wh)
+    return SiteLifetime(
+        **{each.name: getattr(site, each.name) for each in fields(SiteHeat)},
+        lifetime_years=here.lifetime_years,
+        interval_years=here.interval_years,
+    )

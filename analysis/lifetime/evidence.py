@@ -1,0 +1,134 @@
+"""Everything that a lifetime or a warranty verdict rests on, gathered on one axis of Q_T."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from pvaging.analysis.heat.balance import HeatModel
+from pvaging.analysis.heat.climate import SiteSource, is_outdoor
+from pvaging.analysis.heat.sites import SiteHeat, site_heat
+from pvaging.analysis.lifetime import measurements
+from pvaging.analysis.lifetime.estimates import Point
+from pvaging.analysis.lifetime.settings import LifetimeSettings, Promise, settings_for
+from pvaging.analysis.tables import ReadOptions, Source
+from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.run import Run
+from pvaging.results_schema.store import is_run, read_run
+
+PAPER_HEAT_PER_YEAR_WH = 1042 * 3.05 * 365
+_LIKELY_HEAT_PER_YEAR_WH = (1e4, 2e7)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    measured: list[Point]
+    anchors: list[Point]
+    """The warranty's points, on the axis of Q_T."""
+    promises: tuple[Promise, ...]
+    settings: LifetimeSettings
+    heat_per_year_wh: float | None
+    site: SiteHeat | None
+    heat_model: HeatModel | None
+    heat_per_hour_wh: float | None
+    source: Source | None
+    simulated: bool
+    warnings: list[str]
+
+    @property
+    def last_heat_wh(self) -> float:
+        return max((point.heat_wh for point in self.measured), default=0.0)
+
+
+def gather_evidence(
+    source: Run | Path | str,
+    site: SiteSource | None = None,
+    settings_file: Path | str | None = None,
+    options: ReadOptions | None = None,
+    **given: object,
+) -> Evidence:
+    """Read the measurements, the site and the warranty. ``given`` overrides ``[lifetime]``."""
+    if site is not None and given.get("heat_per_year") is not None:
+        raise InputError("give either --heat-per-year or --site, not both")
+    if not isinstance(source, Run) and is_run(source):
+        source = read_run(source)
+    run = source if isinstance(source, Run) else None
+    settings = settings_for(run, settings_file, **given)
+    if isinstance(source, Run):
+        data = measurements.from_run(source, settings.heat)
+    else:
+        data = measurements.from_table(Path(source), options)
+    if site is None and not settings.heat_per_year:
+        site = settings.site or (run if run and is_outdoor(run) else None)
+    model = data.model or settings.heat.model()
+    at_site = None if site is None else site_heat(site, model)
+    per_year = at_site.heat_per_year_wh if at_site else settings.heat_per_year
+    warnings = [*data.warnings, *_on_the_site(at_site, per_year, data)]
+    points = data.points
+    if data.in_years:
+        per_year = per_year or PAPER_HEAT_PER_YEAR_WH
+        points = [replace(point, heat_wh=point.heat_wh * per_year) for point in points]
+    stated = [point for point in points if point.kind == "warranty" and point.heat_wh > 0]
+    anchors, promises = _warranty(stated, settings.warranty, per_year, warnings)
+    computed = data.model or (at_site and at_site.q_mod_w)
+    return Evidence(
+        measured=[point for point in points if point.kind == "measured"],
+        anchors=anchors,
+        promises=promises,
+        settings=settings,
+        heat_per_year_wh=per_year,
+        site=at_site,
+        heat_model=model if computed else None,
+        heat_per_hour_wh=data.heat_per_hour_wh,
+        source=data.source,
+        simulated=bool((run and run.header.simulated) or (at_site and at_site.simulated)),
+        warnings=warnings,
+    )
+
+
+def _on_the_site(
+    site: SiteHeat | None, per_year: float | None, data: measurements.Measurements
+) -> list[str]:
+    warnings = list(site.warnings) if site else []
+    if data.in_years:
+        scale = "the site's" if per_year else "the paper's"
+        return [*warnings, f"the table's years are those of its own site; {scale} Q_yr is a scale"]
+    if per_year and not _LIKELY_HEAT_PER_YEAR_WH[0] < per_year < _LIKELY_HEAT_PER_YEAR_WH[1]:
+        warnings.append(f"{per_year:g} Wh a year is far from the paper's 1160 kWh; check the unit")
+    site_computed = bool(site and site.q_mod_w)
+    if per_year and any(p.heat_wh for p in data.points) and site_computed != bool(data.model):
+        computed, stated = ("Q_yr", "Q_T") if site_computed else ("Q_T", "Q_yr")
+        warnings.append(
+            f"Q_mod is an empirical index: the {computed} computed here compares with the stated "
+            f"{stated} only if both use the same area, absorptance, heat capacity and δ"
+        )
+    return warnings
+
+
+def _warranty(
+    stated: list[Point], given: tuple[Promise, ...], per_year: float | None, warnings: list[str]
+) -> tuple[list[Point], tuple[Promise, ...]]:
+    """The warranty as points and as promises: the one that is given, or else the table's."""
+    if given and per_year:
+        if stated:
+            warnings.append("the warranty that is given replaces the table's warranty points")
+        points = [
+            Point("", f"{each.years:g} years", each.years * per_year, each.p_r, "warranty")
+            for each in given
+        ]
+        return points, given
+    if given:
+        warnings.append("the warranty is not used: its years need a site's heat to become Q_T")
+    if not per_year:
+        return stated, ()
+    promises = {}
+    for point in stated:
+        years = point.heat_wh / per_year
+        named = re.search(r"(\d+(?:\.\d+)?)\s*(?:y|jahr|año)", point.stage, re.IGNORECASE)
+        if named and not math.isclose(years, float(named[1]), rel_tol=0.02):
+            warnings.append(
+                f"the warranty point '{point.stage}' lies at {years:.3g} years of this site's "
+                "heat; to place it by its years, give --warranty"
+            )
+        promises[float(named[1]) if named else float(f"{years:.3g}")] = point.p_r
+    return stated, tuple(Promise(*each) for each in sorted(promises.items()))

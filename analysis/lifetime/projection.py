@@ -1,0 +1,177 @@
+"""Lifetime by the method of Nam et al., and beside it what the measurements alone support."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+
+from pvaging.analysis.heat.balance import HeatModel
+from pvaging.analysis.heat.climate import SiteSource
+from pvaging.analysis.heat.sites import SiteHeat
+from pvaging.analysis.lifetime.estimates import (
+    Estimate,
+    Interval,
+    Point,
+    estimate,
+    rank_models,
+    read_off,
+)
+from pvaging.analysis.lifetime.evidence import Evidence, gather_evidence
+from pvaging.analysis.lifetime.fitting import published_curve
+from pvaging.analysis.lifetime.shapes import SIGMOID, shape_named
+from pvaging.analysis.tables import ReadOptions, Source
+from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.run import Run
+
+_FAR_BEYOND = 2.0
+_NO_HEAT = (
+    "no measurement follows any heat: Q_T grows only under light after the light soak. For damp "
+    "heat and thermal cycling, use `acceleration` and `field-years`"
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lifetime(Estimate):
+    """The chosen model on all points given, warranty points included."""
+
+    threshold: float
+    published: bool
+    rests_on_warranty: bool
+    measured_only: Estimate
+    """The same model without the warranty points."""
+    models: list[Estimate]
+    """Every model on the measured points, ranked by AICc."""
+    spread_years: Interval | None
+    """The shortest and the longest lifetime of the plausible models."""
+    measured_years: float | None
+    """The field years of heat that the measurements cover."""
+    extrapolation_factor: float | None
+    """The heat at the threshold over the greatest measured heat."""
+    pole_wh: float | None
+    heat_per_year_wh: float | None
+    site: SiteHeat | None
+    heat_model: HeatModel | None
+    """The constants, where any heat was computed rather than stated."""
+    points: list[Point]
+    source: Source | None
+    simulated: bool
+    warnings: list[str]
+
+
+def lifetime(
+    source: Run | Path | str,
+    *,
+    heat_per_year: str | None = None,
+    site: SiteSource | None = None,
+    warranty: str | Sequence[str] | None = None,
+    threshold: float | str | None = None,
+    model: str = "sigmoid",
+    published: bool = False,
+    settings: Path | str | None = None,
+    options: ReadOptions | None = None,
+) -> Lifetime:
+    """The years until P_R falls to the threshold, from a run or a table of P_R over Q_T.
+
+    ``heat_per_year`` is written like ``"1160 kWh"``, and ``warranty`` like ``"92 % at 10 years,
+    83 % at 25 years"``. What is left out comes from the ``[lifetime]`` table of the ``settings``
+    file, or else of the run's campaign.
+    """
+    if shape_named(model) is not SIGMOID and published:
+        raise InputError("only the sigmoid has published coefficients; leave out --model")
+    given = {"heat_per_year": heat_per_year, "warranty": warranty, "threshold": threshold}
+    return project(gather_evidence(source, site, settings, options, **given), model, published)
+
+
+def project(evidence: Evidence, model: str = "sigmoid", published: bool = False) -> Lifetime:
+    level, per_year = evidence.settings.threshold, evidence.heat_per_year_wh
+    points, last_wh = evidence.measured + evidence.anchors, evidence.last_heat_wh
+    models = rank_models(evidence.measured, level, per_year) if last_wh else []
+    alone = next((e for e in models if e.model == model), Estimate(model=model, reason=_NO_HEAT))
+    answer = replace(alone, plausible=None)
+    if published and (last_wh or evidence.source):
+        curve = published_curve([p.heat_wh for p in points], [p.p_r for p in points])
+        answer = read_off(curve, level, per_year)
+    elif last_wh and evidence.anchors:
+        answer = estimate(points, model, level, per_year)
+    reached_wh = answer.heat_to_threshold_wh
+    result = Lifetime(
+        **{each.name: getattr(answer, each.name) for each in fields(Estimate)},
+        threshold=level,
+        published=published,
+        rests_on_warranty=answer.fit is not None and (published or bool(evidence.anchors)),
+        measured_only=alone,
+        models=models,
+        spread_years=_spread(models) if per_year else None,
+        measured_years=last_wh / per_year if per_year else None,
+        extrapolation_factor=reached_wh / last_wh if reached_wh and last_wh else None,
+        pole_wh=answer.fit.pole_wh if answer.fit else None,
+        heat_per_year_wh=per_year,
+        site=evidence.site,
+        heat_model=evidence.heat_model,
+        points=points,
+        source=evidence.source,
+        simulated=evidence.simulated,
+        warnings=[],
+    )
+    cautions = [*_on_the_answer(result), *_on_the_curve(result)]
+    return replace(result, warnings=[*evidence.warnings, *cautions])
+
+
+def _spread(models: list[Estimate]) -> Interval | None:
+    lifetimes = [each.lifetime_years for each in models if each.plausible]
+    known = [years for years in lifetimes if years is not None]
+    if not known:
+        return None
+    return min(known), max(known) if len(known) == len(lifetimes) else None
+
+
+def _on_the_answer(result: Lifetime) -> Iterator[str]:
+    if result.reason:
+        yield f"no lifetime in years: {result.reason}"
+    if result.fit is None:
+        return
+    alone = result.measured_only
+    without = f"{alone.lifetime_years:.3g} years" if alone.lifetime_years else "no lifetime"
+    if result.published:
+        yield (
+            "the published coefficients describe the paper's module and were fitted to its "
+            f"warranty; they are not fitted to these points and have no interval. The measured "
+            f"points alone give {without}"
+        )
+    elif result.rests_on_warranty:
+        yield (
+            f"this lifetime comes from the warranty points; the measurements alone give {without}. "
+            "It cannot validate that warranty, which would be circular: use `warranty`"
+        )
+        yield (
+            "warranty points are promises, not noisy observations: the interval shows how loosely "
+            "the curve is held if the warranty is true, and is no 95 % statement about the module"
+        )
+    if (factor := result.extrapolation_factor) and factor > _FAR_BEYOND:
+        covered = f" ({result.measured_years:.2g} field years)" if result.measured_years else ""
+        yield (
+            f"the threshold lies at {factor:,.1f} times the measured heat{covered}; so far out the "
+            "model decides, and early light-induced loss may be extrapolated as if it went on"
+        )
+    if not result.rests_on_warranty and alone.plausible is False:
+        yield (
+            f"the points speak against the {result.model} model, so its interval does not hold; "
+            f"the {result.models[0].model} model fits best (--model)"
+        )
+
+
+def _on_the_curve(result: Lifetime) -> Iterator[str]:
+    if result.fit is None:
+        return
+    if result.fit.samples_differ:
+        yield "the samples age at different rates: the interval is widened, and is for their mean"
+    if result.pole_wh:
+        per_year = result.heat_per_year_wh
+        when = f" ({result.pole_wh / per_year:.3g} years)" if per_year else ""
+        yield f"the sigmoid has a pole at {result.pole_wh:.4g} Wh{when} and means nothing beyond it"
+        if beyond := sum(point.heat_wh >= result.pole_wh for point in result.points):
+            yield f"{beyond} points lie beyond that pole, so there is no RMSE; refit the curve"
+    if result.model == SIGMOID.name and not result.published:
+        yield (
+            "a, b and c are poorly determined, and quite different sets fit about as well; "
+            "α·d is held at the paper's value"
+        )

@@ -1,0 +1,148 @@
+"""P_R of each sample at each readout, from a run or from a user's table."""
+
+import numpy as np
+import pandas as pd
+
+from pvaging.analysis.degradation.stages import StageTable, baselines, spans
+from pvaging.analysis.tables import Field, Table, fields
+from pvaging.results_schema.errors import InputError
+
+P_R = Field(
+    "p_r",
+    "p_r, relative power, rel power, normalized power, normalised power, power ratio, retention, "
+    "power retention, remaining power, retained power, relative pmax, normalized pmax, "
+    "normalised pmax, pmax ratio, p/p0, p rel, p norm, relative leistung, restleistung, "
+    "potencia relativa",
+    "fraction",
+)
+LOSS = Field(
+    "loss",
+    "dr, loss, power loss, pmax loss, degradation, power change, pmax change, leistungsverlust",
+    "fraction",
+    unless="rate, heat",
+)
+POWER_FIELDS = (P_R, LOSS, fields.PMAX)
+_MOST_P_R = 1.5
+_MOST_GAIN = 1.2
+
+
+def relative_power(
+    table: Table, exposure: pd.Series, samples: pd.Series, warnings: list[str], base: str = "first"
+) -> pd.Series:
+    """P_R as a fraction: as stated, or from a loss, or from Pmax.
+
+    Pmax counts against the ``first`` or the ``last`` of its sample's rows at no exposure.
+    """
+    if P_R in table:
+        p_r = _as_fraction(table, warnings)
+    elif LOSS in table:
+        p_r = _from_loss(table, warnings)
+    elif fields.PMAX in table:
+        p_r = _from_power(table, exposure, samples, base)
+    else:
+        raise InputError(
+            f"{table.where()}: no column gives P_R or Pmax; add one, or name it with "
+            "--column p_r=HEADER"
+        )
+    if len(blank := p_r.index[p_r.isna()]):
+        warnings.append(
+            f"{table.where(blank[0])}: {len(blank)} rows have no power and are left out"
+        )
+    if len(wrong := p_r.index[(p_r < 0) | (p_r > _MOST_GAIN)]):
+        raise InputError(
+            f"{table.where(wrong[0])}: P_R would be {p_r[wrong[0]]:g}, which no module has; give "
+            "it as a fraction of the initial power, with one unit for the whole column"
+        )
+    return p_r
+
+
+def _as_fraction(table: Table, warnings: list[str]) -> pd.Series:
+    p_r = table.frame[P_R.name]
+    if not (p_r > _MOST_P_R).any():
+        if p_r.max() < 0.02:
+            raise InputError(
+                f"{table.where()}: P_R is never above {100 * p_r.max():g} %; if the column holds "
+                "fractions, give --unit p_r=fraction"
+            )
+        return p_r
+    if (percent := p_r > _MOST_P_R).sum() < (p_r > 0).sum():
+        odd = p_r.index[percent if percent.mean() < 0.5 else ~percent & (p_r > 0)][0]
+        raise InputError(
+            f"{table.where(odd)}: P_R is {p_r[odd]:g}, so the column mixes percentages and "
+            "fractions; write all like 0.95"
+        )
+    warnings.append(f"{table.where()}: P_R reaches {p_r.max():g}, so it is read as a percentage")
+    return p_r / 100
+
+
+def _from_loss(table: Table, warnings: list[str]) -> pd.Series:
+    column = next(each for each in table.source.columns if each.name == LOSS.name)
+    if column.unit_assumed:
+        raise InputError(
+            f"{table.where()}: '{column.header}' may hold fractions or percentages; say which "
+            "with --unit loss=% or --unit loss=fraction"
+        )
+    loss = table.frame[LOSS.name]
+    if loss.sum() < 0:
+        warnings.append(f"{table.where()}: '{column.header}' is read with a loss as negative")
+        return 1 + loss
+    return 1 - loss
+
+
+def _from_power(table: Table, exposure: pd.Series, samples: pd.Series, base: str) -> pd.Series:
+    power = table.frame[fields.PMAX.name]
+    initial = power.where((exposure == 0) & (power > 0)).groupby(samples).transform(base)
+    if len(lacking := initial.index[initial.isna()]):
+        raise InputError(
+            f"{table.where(lacking[0])}: this sample has no initial Pmax to compare with; add its "
+            "row at an exposure of 0, or give P_R"
+        )
+    return power / initial
+
+
+def require_forward(table: Table, exposure: pd.Series, samples: pd.Series, name: str) -> None:
+    """Refuse an exposure that is missing or negative, or that falls within one sample."""
+    if len(wrong := exposure.index[~(np.isfinite(exposure) & (exposure >= 0))]):
+        raise InputError(f"{table.where(wrong[0])}: {name} is missing or negative; give 0 or more")
+    before = exposure.groupby(samples).shift()
+    if len(wrong := exposure.index[exposure < before]):
+        line = wrong[0]
+        raise InputError(
+            f"{table.where(line)}: {name} runs backwards, from {before[line]:g} to "
+            f"{exposure[line]:g}; it must be cumulative and in order. If another sample starts "
+            "here, add a Sample column"
+        )
+
+
+def texts(table: Table, wanted: Field, default: str = "") -> pd.Series:
+    """A column of text, or the default throughout where the table has none."""
+    if wanted not in table:
+        return pd.Series(default, index=table.frame.index)
+    return table.frame[wanted.name].astype(str)
+
+
+def stressed_stages(stages: StageTable, controls: set[str]) -> tuple[pd.DataFrame, list[str]]:
+    """The rows of stressed samples that have a power, with three more columns.
+
+    ``p_r`` counts from the initial stage and ``retained`` from the last stabilised one, if any;
+    ``stressed`` marks the rows after that one.
+    """
+    parts, warnings = [stages.frame[:0].assign(p_r=1.0, retained=1.0, stressed=True)], []
+    for rows in spans(stages.frame):
+        own = stages.frame[rows]
+        if (sample := own["sample"].iloc[0]) in controls:
+            continue
+        initial, stabilised = baselines(own["role"])
+        base, power = initial if stabilised is None else stabilised, own["pmax_w"]
+        if not (power.iloc[[initial, base]] > 0).all():
+            warnings.append(f"{sample} is left out: it has no Pmax from before the stress")
+            continue
+        if unknown := own["stage"][power.isna()].tolist():
+            warnings.append(f"{sample} has no Pmax at {', '.join(unknown)}; those are left out")
+        own = own.assign(
+            p_r=power / power.iloc[initial],
+            retained=power / power.iloc[base],
+            stressed=np.arange(len(own)) > base,
+        )
+        parts.append(own[power.notna()])
+    return pd.concat(parts), [*stages.warnings, *warnings]

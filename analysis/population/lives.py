@@ -1,0 +1,180 @@
+"""When each sample reached the threshold, as far as runs or a user's table tell."""
+
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pvaging.analysis import tables
+from pvaging.analysis.degradation import stage_table
+from pvaging.analysis.degradation.from_table import CYCLES
+from pvaging.analysis.degradation.stages import StageTable
+from pvaging.analysis.lifetime import readouts
+from pvaging.analysis.tables import Field, ReadOptions, Source, Table, TableFile, fields
+from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.run import Run
+
+HOURS = fields.ELAPSED.but(
+    name="hours",
+    spellings=(*fields.ELAPSED.spellings, "life", "lifetime", "ttf", "failure time", "lebensdauer"),
+    unit="h",
+    fallback=(*fields.ELAPSED.fallback, "years", "year", "months"),
+)
+STATUS = Field("status", "status, state, outcome, result, failed, failure, event", kind="text")
+CENSORED = Field("censored", "censored, suspended, survived", kind="text")
+LAST_PASS = Field("last_pass", "last pass, last passed, last good, last ok, lower, left, start")
+FIRST_FAIL = Field("first_fail", "first fail, first failed, first failure, upper, right, end")
+_FAILED = re.compile(r"f|fail(ed|ure)?|1(\.0)?|true|yes|y|dead|ausgefallen|ausfall|fallo")
+_RUNNING = re.compile(r"[sc]|0(\.0)?|false|no|n|ok|pass(ed)?|running|surviv\w+|suspen\w+|censored")
+_UNIT_IN_HEADER = re.compile(r"[\[(]([^\])]+)[\])]")
+
+
+@dataclass(frozen=True)
+class Life:
+    id: str
+    after: float
+    """The last exposure at which it was above the threshold."""
+    by: float | None
+    """The first at which it was not; None if it still is."""
+
+
+@dataclass(frozen=True)
+class Lives:
+    lives: list[Life]
+    unit: str
+    from_readouts: bool
+    source: Source | None
+    warnings: list[str]
+
+
+def of_run(run: Run, threshold: float) -> Lives:
+    controls = {sample.id for sample in run.header.samples if sample.control}
+    return _of_stages(stage_table(run), controls, threshold, f"run '{run.header.name}'")
+
+
+def of_table(path: Path, threshold: float, options: ReadOptions | None) -> Lives:
+    """Readouts of P_R or Pmax; or a row a sample, with its time and status or its two times."""
+    file = tables.open_table(path, options)
+    counter = CYCLES if file.has(CYCLES) else HOURS
+    if power := next((f for f in (readouts.P_R, readouts.LOSS) if file.has(counter, f)), None):
+        return _of_readouts(
+            file.read([counter], [power, fields.SAMPLE], strict=True), counter, threshold
+        )
+    if file.has(LAST_PASS, FIRST_FAIL):
+        return _of_brackets(file)
+    if (
+        file.has(counter)
+        and not file.has(fields.OTHERS.but(unit="W"))
+        and not file.has(fields.PMAX)
+    ):
+        return _of_times(
+            file.read([counter], [fields.SAMPLE, STATUS, CENSORED], strict=True), counter
+        )
+    return _of_stages(stage_table(path, options), set(), threshold, str(path))
+
+
+def survivors(table: Table) -> pd.Series:
+    """Which rows a status column marks as not failed."""
+    column = CENSORED if CENSORED in table else STATUS
+    words = readouts.texts(table, column, "failed").str.strip().str.casefold()
+    failed, running = words.str.fullmatch(_FAILED), words.str.fullmatch(_RUNNING)
+    if len(odd := words.index[~failed & ~running]):
+        raise InputError(
+            f"{table.where(odd[0])}: '{words[odd[0]]}' is no status; write failed or censored"
+        )
+    flags = words.str.fullmatch(r"[01](\.0)?|true|false|yes|no|y|n")
+    return running ^ (flags & (column is CENSORED))
+
+
+def _of_stages(stages: StageTable, controls: set[str], threshold: float, where: str) -> Lives:
+    frame, warnings = readouts.stressed_stages(stages, controls)
+    frame = frame[frame["stressed"]]
+    known = [name for name in ("cycles", "hours") if (frame[name] > 0).all()]
+    if not known:
+        raise InputError(
+            f"{where}: the stages do not all count hours, or all cycles; give the samples of one "
+            "test, with a column Hours or Cycles"
+        )
+    exposure = frame[known[0]]
+    if stages.source is None:  # a run counts anew in each test
+        step = exposure.groupby([frame["sample"], frame["test"]]).diff().fillna(exposure)
+        exposure = step.groupby(frame["sample"]).cumsum()
+    elif (exposure.groupby(frame["sample"]).diff() < 0).any():
+        raise InputError(f"{where}: the {known[0]} run backwards; count them from the start")
+    lives = _bracket(frame["sample"], exposure, frame["retained"], threshold, warnings)
+    return Lives(lives, "h" if known[0] == "hours" else "cycles", True, stages.source, warnings)
+
+
+def _of_readouts(table: Table, counter: Field, threshold: float) -> Lives:
+    warnings = list(table.warnings)
+    samples, exposure = readouts.texts(table, fields.SAMPLE), table.frame[counter.name]
+    readouts.require_forward(table, exposure, samples, "the exposure")
+    p_r = readouts.relative_power(table, exposure, samples, warnings)
+    used = (exposure > 0) & p_r.notna()
+    lives = _bracket(samples[used], exposure[used], p_r[used], threshold, warnings)
+    return Lives(lives, counter.unit or "cycles", True, table.source, warnings)
+
+
+def _bracket(
+    samples: pd.Series, exposure: pd.Series, p_r: pd.Series, threshold: float, warnings: list[str]
+) -> list[Life]:
+    """Each sample's readouts on both sides of its first fall below the threshold."""
+    lives, recovered = [], []
+    for sample, own in exposure.groupby(samples, sort=False):
+        below = p_r[own.index] < threshold
+        by = float(own[below].min()) if below.any() else math.inf
+        lives.append(Life(sample, float(np.max(own[own < by].to_numpy(), initial=0)), _finite(by)))
+        if (~below & (own > by)).any():
+            recovered.append(sample)
+    if recovered:
+        warnings.append(
+            f"{', '.join(recovered)} rose above the threshold again; the first fall counts"
+        )
+    return lives
+
+
+def _of_times(table: Table, counter: Field) -> Lives:
+    times, running = table.frame[counter.name], survivors(table)
+    if len(wrong := times.index[~(times > 0)]):
+        raise InputError(f"{table.where(wrong[0])}: a time must be above 0; mend or remove the row")
+    warnings = list(table.warnings)
+    if STATUS not in table and CENSORED not in table:
+        warnings.append(f"{table.where()}: there is no Status column, so every sample has failed")
+    rows = zip(_ids(table), times, running, strict=True)
+    lives = [Life(name, time, None if goes_on else time) for name, time, goes_on in rows]
+    return Lives(lives, counter.unit or "cycles", False, table.source, warnings)
+
+
+def _of_brackets(file: TableFile) -> Lives:
+    table = file.read([], [LAST_PASS, FIRST_FAIL, fields.SAMPLE], strict=True)
+    after = table.frame[LAST_PASS.name].fillna(0.0)
+    by = table.frame[FIRST_FAIL.name].fillna(math.inf)
+    empty = (after == 0) & np.isinf(by)
+    if len(wrong := after.index[(after < 0) | (by < after) | (by == 0) | empty]):
+        raise InputError(
+            f"{table.where(wrong[0])}: the last pass must come before the first fail; leave the "
+            "first fail empty for a sample that has not failed"
+        )
+    ends = [c.header for c in table.source.columns if c.name in (LAST_PASS.name, FIRST_FAIL.name)]
+    units = {unit for header in ends for unit in _UNIT_IN_HEADER.findall(header)}
+    if len(units) > 1:
+        raise InputError(f"{table.where()}: {' and '.join(ends)} differ in unit; use one for both")
+    lives = [Life(n, a, _finite(b)) for n, a, b in zip(_ids(table), after, by, strict=True)]
+    return Lives(lives, units.pop() if units else "", False, table.source, table.warnings)
+
+
+def _ids(table: Table) -> list[str]:
+    names = readouts.texts(table, fields.SAMPLE)
+    if len(again := names.index[names.duplicated() & (names != "")]):
+        raise InputError(
+            f"{table.where(again[0])}: sample '{names[again[0]]}' has a second life; give one "
+            "row a sample, or add a column of P_R to make the rows readouts"
+        )
+    return [name or f"line {line}" for line, name in names.items()]
+
+
+def _finite(time: float) -> float | None:
+    return time if math.isfinite(time) else None

@@ -1,0 +1,131 @@
+"""Lifetimes: from one set of measurements, against a warranty, and across sites."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pvaging.bench.cli import siting
+from pvaging.bench.cli.output import JsonFlag, PlotFlag, show
+from pvaging.bench.cli.reading import ReadOptions, reads_tables
+
+app = typer.Typer()
+
+Measurements = Annotated[
+    Path, typer.Argument(help="A run, or a table of P_R or Pmax over Q_T or field years.")
+]
+HeatPerYearFlag = Annotated[str | None, typer.Option(help='Q_yr of the site: "1160 kWh".')]
+WarrantyFlag = Annotated[
+    list[str] | None, typer.Option(help='A point of it: "92 % at 10 years". Repeat for more.')
+]
+ThresholdFlag = Annotated[str | None, typer.Option(help="The P_R that ends life. Default: 0.8.")]
+ModelFlag = Annotated[
+    str, typer.Option(help="sigmoid, linear, power, exponential or initial-linear.")
+]
+
+
+@app.command(epilog='Example: pvaging lifetime heat.csv --heat-per-year "1160 kWh"')
+@reads_tables
+def lifetime(
+    source: Measurements,
+    heat_per_year: HeatPerYearFlag = None,
+    site: siting.SiteFlag = None,
+    tilt: siting.TiltFlag = None,
+    azimuth: siting.AzimuthFlag = None,
+    mounting: siting.MountingFlag = None,
+    warranty: WarrantyFlag = None,
+    threshold: ThresholdFlag = None,
+    model: ModelFlag = "sigmoid",
+    published: Annotated[
+        bool, typer.Option("--published", help="Use the paper's coefficients; fit nothing.")
+    ] = False,
+    settings: siting.SettingsFlag = None,
+    as_json: JsonFlag = False,
+    plot: PlotFlag = None,
+    options: ReadOptions | None = None,
+) -> None:
+    """Fit P_R over the heat Q_T, and give the years until the threshold."""
+    from pvaging.analysis.lifetime import lifetime
+    from pvaging.bench.views.lifetime import lifetime_view
+
+    result = lifetime(
+        source,
+        heat_per_year=heat_per_year,
+        site=siting.one_site(site, tilt=tilt, azimuth=azimuth, mounting=mounting),
+        warranty=warranty or None,
+        threshold=threshold,
+        model=model,
+        published=published,
+        settings=settings,
+        options=options,
+    )
+    show(result, lifetime_view, as_json, plot)
+
+
+@app.command(
+    epilog='Example: pvaging warranty run --warranty "83 % at 25 years" --site amsterdam.epw'
+)
+@reads_tables
+def warranty(
+    source: Measurements,
+    warranty: WarrantyFlag = None,
+    shape: Annotated[
+        str | None, typer.Option(help="Between its points: stepped (the default) or linear.")
+    ] = None,
+    heat_per_year: HeatPerYearFlag = None,
+    site: siting.SiteFlag = None,
+    tilt: siting.TiltFlag = None,
+    azimuth: siting.AzimuthFlag = None,
+    mounting: siting.MountingFlag = None,
+    settings: siting.SettingsFlag = None,
+    as_json: JsonFlag = False,
+    plot: PlotFlag = None,
+    options: ReadOptions | None = None,
+) -> None:
+    """Say whether the measurements support a power warranty at a site."""
+    from pvaging.analysis.lifetime import check_warranty
+    from pvaging.bench.views.warranty import warranty_view
+
+    result = check_warranty(
+        source,
+        warranty=warranty or None,
+        shape=shape,
+        heat_per_year=heat_per_year,
+        site=siting.one_site(site, tilt=tilt, azimuth=azimuth, mounting=mounting),
+        settings=settings,
+        options=options,
+    )
+    show(result, warranty_view, as_json, plot)
+
+
+@app.command(epilog="Example: pvaging sites amsterdam.epw greensboro.csv --curve run")
+@reads_tables
+def sites(
+    files: siting.SiteFiles,
+    curve: Annotated[
+        Path | None,
+        typer.Option(help="The run or table whose fit gives lifetimes. Default: the paper's."),
+    ] = None,
+    model: ModelFlag = "sigmoid",
+    threshold: ThresholdFlag = None,
+    tilt: siting.TiltFlag = None,
+    azimuth: siting.AzimuthFlag = None,
+    mounting: siting.MountingFlag = None,
+    latitude: siting.LatitudeFlag = None,
+    longitude: siting.LongitudeFlag = None,
+    settings: siting.SettingsFlag = None,
+    as_json: JsonFlag = False,
+    plot: PlotFlag = None,
+    options: ReadOptions | None = None,
+) -> None:
+    """Compare the heat per year, and the lifetime, at several sites."""
+    from pvaging.analysis.lifetime import compare_sites
+    from pvaging.bench.views.sites import sites_view
+
+    places = siting.all_sites(
+        files, tilt=tilt, azimuth=azimuth, mounting=mounting, latitude=latitude, longitude=longitude
+    )
+    result = compare_sites(
+        places, curve=curve, model=model, threshold=threshold, settings=settings, options=options
+    )
+    show(result, sites_view, as_json, plot)

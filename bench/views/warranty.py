@@ -1,0 +1,91 @@
+"""A warranty against the curves that the measurements allow."""
+
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from pvaging.analysis.lifetime.warranties import FurtherExposure, WarrantyCheck, warranted
+from pvaging.bench.content.blocks import Block, Facts, Figure, Table, Text, interval, number
+from pvaging.bench.views.lifetime import MODEL_LINES, plot_points
+from pvaging.bench.views.source import source_view
+
+_TONES: dict[str, Literal["good", "bad", "warning"]] = {
+    "supported": "good",
+    "not_supported": "bad",
+    "undetermined": "warning",
+}
+
+
+def warranty_view(result: WarrantyCheck) -> list[Block]:
+    terms = ", ".join(f"{100 * each.p_r:g} % at {each.years:g} years" for each in result.promises)
+    at_risk = result.first_year_at_risk
+    facts = [
+        ("Warranty", f"{terms} ({result.shape})"),
+        ("Heat per year", f"{result.heat_per_year_wh / 1000:.1f} kWh"),
+        ("Measurements cover", f"{result.measured_years:.3g} field years"),
+        ("First year at risk", "none" if at_risk is None else f"{at_risk:g}"),
+    ]
+    if result.further_exposure:
+        facts.append(("To settle it", _further(result.further_exposure)))
+        if least := result.further_exposure.least_years_to_support:
+            facts.append(("To support it", f"at least {least:.2g} more field years of heat"))
+    verdict = f"{_words(result.verdict).capitalize()}: {result.reason}."
+    blocks: list[Block] = [Text(verdict, _TONES[result.verdict]), Facts(facts)]
+    if result.fits:
+        caption = "The warranty, and the plausible models of the measured points"
+        blocks += [_models(result), _margins(result), Figure(caption, partial(_draw, result))]
+    return [*blocks, *source_view(result.source)]
+
+
+def _words(verdict: str) -> str:
+    return verdict.replace("_", " ")
+
+
+def _further(more: FurtherExposure) -> str:
+    hours = f", {more.chamber_hours:,.0f} h of this test" if more.chamber_hours else ""
+    return (
+        f"about {more.heat_wh / 1000:,.0f} kWh more heat ({more.field_years:.2g} field years"
+        f"{hours}) with {more.readouts} readouts; if the best curve goes on, the verdict is then "
+        f"'{_words(more.verdict)}'"
+    )
+
+
+def _models(result: WarrantyCheck) -> Table:
+    rows = [[m.model, _words(m.verdict), number(m.least_margin_pct, "+.1f")] for m in result.models]
+    caption = "Each plausible model, taken at its word; the best first"
+    return Table(["Model", "Its verdict", "Least margin [points]"], rows, caption)
+
+
+def _margins(result: WarrantyCheck) -> Table:
+    rows = [
+        [
+            f"{each.year:g}",
+            number(each.warranted_p_r, ".3f"),
+            number(each.expected_p_r, ".3f"),
+            number(each.margin_pct, "+.1f"),
+            interval(each.interval_pct, "+.1f"),
+            "yes" if each.at_risk else "",
+        ]
+        for each in result.margins
+    ]
+    columns = ["Year", "Warranted P_R", "Best model", "Margin [points]", "All plausible, 95 %"]
+    return Table([*columns, "At risk"], rows, "Margin by year")
+
+
+def _draw(result: WarrantyCheck, figure: Any) -> None:
+    axes, term = figure.subplots(), result.promises[-1].years
+    years = np.linspace(0, term, 501)[1:]
+    heat = years * result.heat_per_year_wh
+    levels = warranted(result.promises, result.shape, years)
+    axes.plot(years, levels, color="black", lw=2.2, label="warranty (not fitted)")
+    for fit in result.fits:
+        axes.plot(years, fit.predict(heat), ls=MODEL_LINES[fit.shape.name], label=fit.shape.name)
+    bands = np.array([fit.band(heat) for fit in result.fits])
+    low, high = bands[:, 0].min(axis=0), bands[:, 1].max(axis=0)
+    axes.fill_between(years, low, high, color="grey", alpha=0.15, lw=0, label="95 %, any of them")
+    plot_points(axes, result.points, result.heat_per_year_wh)
+    powers = [1.0, levels[-1] - 0.08, *(point.p_r for point in result.points)]
+    axes.set(xlabel="Time at the site [years]", ylabel="P_R [share of the initial power]")
+    axes.set_ylim(min(powers) - 0.01, max(powers) + 0.01)
+    figure.legend(loc="outside lower center", ncols=4)
