@@ -1,17 +1,6 @@
 """Outdoor records: aged against reference modules, field rates, and chamber against field."""
 
-from pvaging.analysis.outdoor.compare import Comparison, compare_modules
-from pvaging.analysis.outdoor.loading import read_record
-from pvaging.analysis.outdoor.pairs import Pair
-from pvaging.analysis.outdoor.rate import FieldRate, field_rate
-from pvaging.analysis.outdoor.record import OperatingRecord
+import lazy_loader
 
-__all__ = [
-    "Comparison",
-    "FieldRate",
-    "OperatingRecord",
-    "Pair",
-    "compare_modules",
-    "field_rate",
-    "read_record",
-]
+# Lazy, so that a rate or a comparison does not wait for the lifetime models to load.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

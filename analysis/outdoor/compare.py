@@ -8,7 +8,8 @@ from os import PathLike
 import numpy as np
 
 from pvaging.analysis.outdoor import reduction, seasons
-from pvaging.analysis.outdoor.loading import Operation, read_log, read_record
+from pvaging.analysis.outdoor.loading import Operation, read_record
+from pvaging.analysis.outdoor.logs import read_log
 from pvaging.analysis.outdoor.pairs import Pair, pairs_in, read_pairs
 from pvaging.analysis.outdoor.record import OperatingRecord
 from pvaging.analysis.outdoor.reduction import Interval, PairReduction, annual_pct
@@ -130,8 +131,8 @@ def _compare_record(
         smoothed = smoother.pair(aged.power_w, reference.power_w)
         if smoothed.dead_days:
             warnings.append(
-                f"{pair.aged} or {pair.reference} gave nothing on {smoothed.dead_days} bright days, "
-                "which were left out as outages."
+                f"{pair.aged} or {pair.reference} gave nothing on {smoothed.dead_days} bright "
+                "days, which were left out as outages."
             )
         if not (smoothed.maxima_w[1] > 0).any():
             warnings.append(f"{pair.aged} and {pair.reference} have no day in common to compare.")

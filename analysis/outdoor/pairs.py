@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 
-from pvaging.analysis.outdoor.record import OperatingRecord, letters
+from pvaging.analysis.outdoor.record import OperatingRecord, letters, words
 from pvaging.analysis.tables import Field, read_table
 from pvaging.results_schema.errors import InputError
 
@@ -17,9 +17,9 @@ _RATED = ("nameplate", "rated", "rating", "nominal", "nennleistung", "pmax", "po
 _NOT_AN_ID = (*_RATED, "years")
 
 
-def _rating(name: str, words: Sequence[str]) -> Field:
+def _rating(name: str, roles: Sequence[str]) -> Field:
     forms = ("{0} {1}", "{1} {0}")
-    spellings = [form.format(word, rated) for word in words for rated in _RATED for form in forms]
+    spellings = [form.format(word, rated) for word in roles for rated in _RATED for form in forms]
     return Field(name, spellings, "W")
 
 
@@ -126,7 +126,7 @@ def pairs_by_name(labels: Mapping[str, str], where: str) -> list[Pair]:
     aged = _with_word(labels, AGED_WORDS)
     references = _with_word(labels, REFERENCE_WORDS)
     if len(references) == 1:
-        partners = dict.fromkeys(aged, list(references))
+        partners = {name: list(references) for name in aged}
     else:
         partners = {
             name: [other for other in references if references[other] == rest]
@@ -142,16 +142,13 @@ def pairs_by_name(labels: Mapping[str, str], where: str) -> list[Pair]:
     return [Pair(name, found[0]) for name, found in partners.items()]
 
 
-def _with_word(labels: Mapping[str, str], words: Sequence[str]) -> dict[str, str]:
+def _with_word(labels: Mapping[str, str], roles: Sequence[str]) -> dict[str, str]:
     """The modules that carry one of the words, each with the rest of what it is called."""
-    word = re.compile(rf"(?<![a-z])(?:{'|'.join(words)})(?![a-z])")
-
-    def split(text: str) -> tuple[str, int]:
-        return word.subn("", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold())
-
+    role = re.compile(rf"(?<![a-z])(?:{'|'.join(roles)})(?![a-z])")
     found = {}
     for name, label in labels.items():
-        (label_rest, in_label), (name_rest, in_name) = split(label), split(name)
+        label_rest, in_label = role.subn("", words(label))
+        name_rest, in_name = role.subn("", words(name))
         if in_label or in_name:
-            found[name] = letters(label_rest if in_label else "") or letters(name_rest)
+            found[name] = letters(label_rest) or letters(name_rest)
     return found

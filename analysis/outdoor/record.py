@@ -1,5 +1,6 @@
 """The operating record: one shape for an outdoor run and for a user's wide or long log."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -55,7 +56,7 @@ class OperatingRecord:
 
     @cached_property
     def seconds(self) -> Integers:
-        return self.time.astype("datetime64[s]").astype(np.int64)
+        return seconds_of(self.time)
 
     @cached_property
     def interval_s(self) -> float:
@@ -70,7 +71,7 @@ class OperatingRecord:
             if (lit := light > 0).any():
                 angle = self.seconds[lit] % DAY_S * (2 * np.pi / DAY_S)
                 mean = np.arctan2(light[lit] @ np.sin(angle), light[lit] @ np.cos(angle))
-                return round(mean * DAY_S / (2 * np.pi)) % DAY_S
+                return round(float(mean) * DAY_S / (2 * np.pi)) % DAY_S
         return DAY_S // 2
 
     @cached_property
@@ -99,6 +100,15 @@ class OperatingRecord:
         if letters(name) not in spellings:
             raise InputError(f"{self.name}: has no module '{name}'; {suggest(name, self.modules)}")
         return spellings[letters(name)]
+
+
+def seconds_of(time: Times) -> Integers:
+    return time.astype("datetime64[s]").view(np.int64)
+
+
+def words(name: str) -> str:
+    """A name in small letters, with ``oldEast`` parted into its words."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name).casefold()
 
 
 def letters(name: str) -> str:

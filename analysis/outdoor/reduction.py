@@ -109,7 +109,7 @@ def _missing_seasons(pairs: Sequence[PairReduction]) -> list[str]:
     found = []
     if everywhere:
         found.append(
-            f"Seasons missing: {', '.join(everywhere)}. The total rests on the rest of the year alone."
+            f"Seasons missing: {', '.join(everywhere)}. The total rests on the others alone."
         )
     for pair in pairs:
         if own := [each for each in missing_seasons(pair.seasons) if each not in everywhere]:

@@ -24,6 +24,7 @@ FROZEN_S = 36 * 3600
 """Outdoors nothing keeps one value for a day and two nights, unless that value is 'none'."""
 
 _ERROR_CODES = (999.0, 999.9, 6999.0, 7999.0, 9999.0, 99999.0, 3276.7, 6553.5, 32767.0, 65535.0)
+_FROZEN_READINGS = 24
 _MOST_OF_PEAK = 2.5
 _IDLE_OF_PEAK = 0.05
 _WRONG_UNIT_SHARE = 0.05
@@ -110,9 +111,11 @@ def _power_limits(power: Floats) -> tuple[float, float, float]:
 
 def _frozen(values: Floats, seconds: Integers) -> Mask:
     """Where a value stays exactly the same for too long. A constant channel is a stated value."""
+    known, frozen = ~np.isnan(values), np.zeros(len(values), dtype=bool)
+    values, seconds = values[known], seconds[known]
     starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
-    lengths = np.diff(starts, append=len(values))
-    frozen = (lengths >= 12) & (seconds[starts + lengths - 1] - seconds[starts] > FROZEN_S)
-    if not frozen.any() or np.nanmin(values) == np.nanmax(values):
-        return np.zeros(len(values), dtype=bool)
-    return np.repeat(frozen, lengths)
+    if len(starts) > 1:
+        lengths = np.diff(starts, append=len(values))
+        lasting = seconds[starts + lengths - 1] - seconds[starts] > FROZEN_S
+        frozen[known] = np.repeat(lasting & (lengths >= _FROZEN_READINGS), lengths)
+    return frozen

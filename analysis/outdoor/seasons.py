@@ -7,7 +7,7 @@ from statistics import fmean
 import numpy as np
 import pandas as pd
 
-from pvaging.analysis.outdoor.loading import PAIR
+from pvaging.analysis.outdoor.logs import PAIR
 from pvaging.analysis.outdoor.pairs import AGED_WORDS, REFERENCE_WORDS
 from pvaging.analysis.outdoor.record import YEAR_D, OperatingRecord, Times, letters, peak_of
 from pvaging.analysis.tables import Field, Table, TableFile, fields

@@ -98,7 +98,7 @@ class Smoother:
         even[known[0] : known[-1]][in_gap] = np.nan
         # A NaN spoils every window that holds it, which is just what is wanted.
         padded = np.pad(even, len(self.weights) // 2, constant_values=np.nan)
-        return np.convolve(padded, self.weights, mode="valid")[self.place]
+        return np.asarray(np.convolve(padded, self.weights, mode="valid")[self.place])
 
     def _daily(self, values: Floats | Mask) -> NDArray[np.float64]:
         return np.asarray(np.fmax.reduceat(values, self.day_starts, axis=-1), dtype=float)

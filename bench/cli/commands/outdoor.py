@@ -37,7 +37,7 @@ PairsFile = Annotated[
     _flag(
         "--pairs",
         "FILE",
-        "A table of Aged and Reference, with Aged nameplate, Reference nameplate and Years if known.",
+        "A table: Aged, Reference and, if known, Aged nameplate, Reference nameplate, Years.",
     ),
 ]
 AgedNameplate = Annotated[
@@ -104,6 +104,48 @@ def rate(
 
     result = field_rate(file, _quantity("--gamma", gamma, "%/K"), module=module, options=options)
     show(result, rate_view, as_json, plot)
+
+
+@outdoor.command(epilog="Example: pvaging outdoor chamber din-run roof-run --plot both.png")
+@reads_tables
+def chamber(
+    test: Annotated[Path, typer.Argument(help="A chamber run, or a table of P_R over Q_T.")],
+    file: Annotated[Path, typer.Argument(help="An outdoor run or log.")],
+    years: Years = None,
+    pair: PairFlags = None,
+    pairs: PairsFile = None,
+    aged_nameplate: AgedNameplate = None,
+    reference_nameplate: ReferenceNameplate = None,
+    module: Module = None,
+    gamma: Gamma = None,
+    chamber_hours: Annotated[
+        str | None, _flag("--chamber-hours", "HOURS", "For a table: how long its test took.")
+    ] = None,
+    model: Annotated[
+        str, typer.Option(metavar="NAME", help="The chamber's curve, as for `lifetime`.")
+    ] = "sigmoid",
+    as_json: JsonFlag = False,
+    plot: PlotFlag = None,
+    options: ReadOptions | None = None,
+) -> None:
+    """Put a chamber test and the field on one axis of Q_T, and give the acceleration factor."""
+    from pvaging.analysis.outdoor import chamber_against_field
+    from pvaging.bench.views.outdoor_chamber import chamber_view
+
+    result = chamber_against_field(
+        test,
+        file,
+        years=years,
+        pairs=_pairs(pair, pairs),
+        aged_nameplate_w=_quantity("--aged-nameplate", aged_nameplate, "W"),
+        reference_nameplate_w=_quantity("--reference-nameplate", reference_nameplate, "W"),
+        module=module,
+        gamma_pct_k=_quantity("--gamma", gamma, "%/K"),
+        chamber_hours=_quantity("--chamber-hours", chamber_hours, "h"),
+        model=model,
+        options=options,
+    )
+    show(result, chamber_view, as_json, plot)
 
 
 def _pairs(flags: list[str] | None, file: Path | None) -> Any:

@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 from pvaging.analysis.outdoor.record import ModuleRecord, OperatingRecord
 from pvaging.analysis.outdoor.screening import screen
-from pvaging.results_schema.records import Header, Nameplate, Sample
+from pvaging.results_schema.records import Header, Nameplate, PlannedTest, Sample
 from pvaging.results_schema.run import Run
 
 GAMMA = -0.45
@@ -114,5 +114,10 @@ def run(sky, samples, powers):
         software_version="0",
         interval_s=(sky["time"][1] - sky["time"][0]).total_seconds(),
         samples=tuple(samples),
+        tests=[
+            PlannedTest(
+                name="Roof", procedure="outdoor", parameters={}, steps=[{"kind": "monitor"}]
+            )
+        ],
     )
     return Run(header, "finished", pd.DataFrame(columns))
