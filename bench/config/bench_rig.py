@@ -81,7 +81,7 @@ def build_simulator(
         _sky(bench, settings, started or clock.now(), weather_file or _weather_file(bench)),
     )
     for sample in samples:
-        if sample.position in bench.positions:
+        if sample.position and sample.position in bench.positions:
             simulator.world.mount(sample.position, sample)
     return simulator
 

@@ -91,7 +91,9 @@ def _typical_year(path: Path, kind: str, tilt: float, year: int) -> pd.DataFrame
 
 def _in_year(times: Any, year: int) -> Any:
     """A typical year takes each month from another year. A leap day joins the first of March."""
-    first_days = pd.date_range(f"{_COMMON_YEAR}-01-01", periods=12, freq="MS").dayofyear.to_numpy()
+    first_days = pd.date_range(
+        f"{_COMMON_YEAR}-01-01", periods=12, freq="MS"
+    ).day_of_year.to_numpy()
     days = first_days[times.month - 1] + times.day.to_numpy() - 2
     since = pd.to_timedelta(days, unit="D") + (times - times.normalize())
     return (pd.Timestamp(year, 1, 1, tzinfo=times.tz) + since).tz_convert(UTC)

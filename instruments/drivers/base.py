@@ -165,6 +165,7 @@ class Driver(Device, Instrument):  # type: ignore[misc]
     def identify(self) -> str:
         identity = self.link.ask(str(self.identity_query), printable)
         if not self._is_identity(identity):
+            self.link.abandon()  # it may as well be an old reply of the right instrument
             raise self.error(
                 f"{self.link.address} answers as {identity!r:.80}, which is no {self.title}; "
                 "check the address and the driver"

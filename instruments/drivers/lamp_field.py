@@ -66,12 +66,12 @@ class LampField(Device):
     def set_light(self, irradiance_w_m2: float) -> None:
         self.require("an irradiance", irradiance_w_m2, 0.0, float("inf"), "W/m²")
         self._wanted = self._levels.get(self.level_for(irradiance_w_m2), frozenset())
+        # Lamps that an earlier process lit, or that a power cut put out, must cool like any others.
+        burning = frozenset(self.relays.read_outputs(self._all))
+        hot, self._lit = self._lit | burning, burning & self._wanted
         self.relays.set_outputs([n for n in self._all if n not in self._wanted], False)
-        # Read, not remembered: after a power cut the lamps are out, and must cool like any others.
-        burning = frozenset(self.relays.read_outputs(self._all) if self._wanted else ())
-        for output in self._lit - burning:
+        for output in hot - self._lit:
             self._cool_at[output] = self.clock.monotonic() + self.settings.restrike
-        self._lit = burning
         self._strike()
 
     def light_ready(self) -> bool:

@@ -12,7 +12,7 @@ from pymeasure.adapters import Adapter
 
 from pvaging.instruments.clock import Clock
 from pvaging.instruments.errors import LinkError
-from pvaging.instruments.link.ports import Port, VisaPort, Wire
+from pvaging.instruments.link.ports import OutOfStepError, Port, VisaPort, Wire
 
 Reply = TypeVar("Reply")
 BACK_OFF_S = (0.2, 1.0)
@@ -98,7 +98,8 @@ class Link(Adapter):  # type: ignore[misc]
                     port.write(*messages)
                     reply = receive(port)
                 except _UNSOUND as error:
-                    self._abandon()
+                    self.abandon()
+                    sent = sent and not isinstance(error, OutOfStepError)
                     if self._down or attempt == len(BACK_OFF_S) or (sent and not repeat):
                         self._down = repeat or not sent
                         raise LinkError(self._explain(messages, error)) from error
@@ -106,7 +107,7 @@ class Link(Adapter):  # type: ignore[misc]
                     attempt += 1
                 except BaseException as error:
                     if not isinstance(error, Exception):  # Ctrl-C, with the reply still to come
-                        self._abandon()
+                        self.abandon()
                     raise
                 else:
                     self._down = False
@@ -127,7 +128,8 @@ class Link(Adapter):  # type: ignore[misc]
             self.clock.sleep(self._rested_at - self.clock.monotonic())
             self._rested_at = self.clock.monotonic() + next_pause_s if next_pause_s else 0.0
 
-    def _abandon(self) -> None:
+    def abandon(self) -> None:
+        """Distrust this connection: the next request opens another, and gets back in step."""
         self._faulted = True
         self.close()
 
@@ -163,4 +165,4 @@ class Link(Adapter):  # type: ignore[misc]
         return self.exchange([], lambda port: port.read(count), repeat=False)
 
     def flush_read_buffer(self) -> None:
-        self._abandon()
+        self.abandon()

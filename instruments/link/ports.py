@@ -1,5 +1,7 @@
 """One open connection to an instrument. It knows bytes, and fails with ``OSError`` alone."""
 
+import select
+import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -10,6 +12,10 @@ from pvaging.instruments.clock import RealClock
 Parity = Literal["none", "even", "odd"]
 _QUIET_S = 0.05
 """A line that has been silent this long holds no more of an old reply."""
+
+
+class OutOfStepError(OSError):
+    """Something arrived unasked, or the other end hung up, so a request was not sent."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,8 @@ class Wire:
 class Port(Protocol):
     timeout_s: float
 
-    def write(self, *messages: bytes) -> None: ...
+    def write(self, *messages: bytes) -> None:
+        """May raise ``OutOfStepError``, having sent nothing."""
 
     def read(self, count: int) -> bytes:
         """Exactly so many bytes."""
@@ -56,6 +63,7 @@ class VisaPort:
 
         self.timeout_s = wire.timeout_s
         self._socket = address.upper().endswith("SOCKET")
+        self._serial = address.upper().startswith("ASRL")
         self._pending = b""
         with _as_os_error():
             self._resource: Any = pyvisa.ResourceManager("@py").open_resource(
@@ -63,19 +71,19 @@ class VisaPort:
             )
         try:
             with _as_os_error():
-                self._configure(address, wire)
+                self._configure(wire)
         except OSError:
             self.close()
             raise
 
-    def _configure(self, address: str, wire: Wire) -> None:
+    def _configure(self, wire: Wire) -> None:
         from pyvisa import constants
 
         resource = self._resource
         resource.timeout = wire.timeout_s * 1000
         if self._socket:
             resource.set_visa_attribute(constants.VI_ATTR_TCPIP_KEEPALIVE, True)
-        elif address.upper().startswith("ASRL"):
+        elif self._serial:
             resource.baud_rate = wire.baud_rate
             resource.data_bits = wire.data_bits
             resource.parity = constants.Parity[wire.parity]
@@ -84,10 +92,32 @@ class VisaPort:
             resource.end_input = constants.SerialTermination.none
 
     def write(self, *messages: bytes) -> None:
-        # On a socket a second small packet would wait for the first one's delayed acknowledgement.
+        if not messages:
+            return
         with _as_os_error():
+            if (self._pending + self._waiting()).strip():
+                raise OutOfStepError("it sends without being asked")
+            # On a socket a second small packet would wait for the first one's acknowledgement.
             for message in [b"".join(messages)] if self._socket else messages:
                 self._resource.write_raw(message)
+
+    def _waiting(self) -> bytes:
+        """What has arrived since the last reply, without waiting for more."""
+        resource = self._resource
+        if self._serial and (count := resource.bytes_in_buffer):
+            return self.read(len(self._pending) + count)
+        # VISA has no way to look at a socket. Should pyvisa-py's session change, this finds nothing.
+        session = resource.visalib.sessions.get(resource.session)
+        stream = getattr(session, "interface", None)
+        if not (self._socket and isinstance(stream, socket.socket)):
+            return b""
+        waiting = bytes(getattr(session, "_pending_buffer", b""))
+        if not select.select([stream], [], [], 0)[0]:
+            return waiting
+        with suppress(ConnectionResetError):
+            if arrived := stream.recv(512, socket.MSG_PEEK):
+                return waiting + arrived
+        raise OutOfStepError("it closed the connection")
 
     def read(self, count: int) -> bytes:
         deadline = RealClock().monotonic() + self.timeout_s

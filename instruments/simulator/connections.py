@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 
 from pvaging.instruments.clock import Clock
+from pvaging.instruments.link.ports import OutOfStepError
 from pvaging.instruments.simulator.emulators.base import Emulator
 
 GARBAGE = b"\xfe?\x00\xb1#"
@@ -81,6 +82,8 @@ class DirectPort:
         self._pending = b""
 
     def write(self, *messages: bytes) -> None:
+        if messages and self._pending.strip():
+            raise OutOfStepError("it sends without being asked")
         self._pending += self._send(b"".join(messages))
 
     def read(self, count: int) -> bytes:

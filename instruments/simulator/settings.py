@@ -66,7 +66,7 @@ class Fault(Settings):
 
     @property
     def target(self) -> str | int | None:
-        return self.instrument or self.position
+        return self.position if self.instrument is None else self.instrument
 
 
 class WeatherSettings(Settings):
@@ -105,5 +105,5 @@ class SimulatorSettings(Settings):
         return start.astimezone(UTC) if start.tzinfo else start.replace(tzinfo=UTC)
 
     def ageing_at(self, position: int) -> Ageing:
-        own = self.position.get(position)
-        return self.ageing.model_copy(update=own and own.model_dump(exclude_unset=True))
+        own = self.position.get(position, Ageing())
+        return self.ageing.model_copy(update=own.model_dump(exclude_unset=True))

@@ -51,8 +51,9 @@ class ScpiEmulator(LineEmulator):
 
     def _obey(self, command: str) -> str | None:
         header, _, argument = command.partition(" ")
+        kind: type = type(self)
         try:
-            return _handler(type(self), header)(self, argument.strip()) if header else None
+            return _handler(kind, header)(self, argument.strip()) if header else None
         except ScpiError as error:
             entry = str(error)
         except (ValueError, LookupError):
