@@ -1,105 +1,112 @@
-"""A user's table of results by sample and stage, in whichever shape it was kept."""
+"""A user's results by sample and stage, in whichever shape the file keeps them."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
+from pvaging.analysis import tables
+from pvaging.analysis.degradation.stage_names import exposure_in, is_initial, is_stabilised
+from pvaging.analysis.degradation.wide import stacked
+from pvaging.analysis.iv.gathering import from_curves
 from pvaging.analysis.iv.stated import RESULTS
-from pvaging.analysis.tables import Field, ReadOptions, Table, TableFile, fields, open_table
+from pvaging.analysis.tables import Field, ReadOptions, Source, Table, TableFile, fields
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.units import conversion
 
-CYCLES = Field("cycles", "cycles, cycle, cycle count, zyklen, zyklus, ciclos, ciclo")
-DOSE = Field("dose_kwh_m2", "dose, light dose, uv dose, dosis", "kWh/m^2", needs_unit=True)
-_COUNTERS = (fields.ELAPSED, CYCLES, DOSE)
+_CYCLES = Field("cycles", "cycles, cycle, cycle count, zyklen, zyklus, ciclos, ciclo")
+_DOSE = Field("dose_kwh_m2", "dose, light dose, uv dose, dosis", "kWh/m^2", needs_unit=True)
+_COUNTERS = (fields.ELAPSED, _CYCLES, _DOSE)
+_AXES = (fields.STAGE, *_COUNTERS, fields.TIME)
 _CONDITIONS = (fields.IRRADIANCE.but(many=True), fields.MODULE_TEMPERATURE.but(many=True))
-_POWERS = fields.OTHERS.but(unit="W")
+_WAYS_TO_POWER = ([fields.PMAX], [fields.VMP, fields.IMP], [fields.ISC, fields.VOC, fields.FF])
 
 
 def table_rows(
     path: Path, options: ReadOptions | None, extra: Sequence[Field]
-) -> tuple[pd.DataFrame, Table, list[str]]:
+) -> tuple[pd.DataFrame, Source, list[str]]:
     """Rows with a sample and a stage, indexed by their line; what was read; and warnings."""
-    file = open_table(path, options)
-    named = any(file.has(each) for each in (fields.STAGE, *_COUNTERS))
-    wide = None if named else _stages_across(file, extra)
-    frame, table = wide or _stages_down(file, extra, named)
-    frame = frame.copy()
+    file = tables.open_table(path, options)
+    power = next((way for way in _WAYS_TO_POWER if file.has(*way)), [])
+    if not power and file.has(fields.VOLTAGE.but(many=True), fields.CURRENT.but(many=True)):
+        frame, source, warnings = _curves(path, options)
+    else:
+        frame, table = (
+            _stages_across(file, extra)
+            or _samples_across(file, extra)
+            or _row_by_row(file, power, extra)
+        )
+        source, frame = table.source, frame.assign(method="table")
+        warnings = table.warnings + _off_stc(source, *map(table.many, _CONDITIONS))
     frame["sample"] = frame["sample"].astype(str) if "sample" in frame else path.stem
     for name in ("sample", "stage"):
         if len(blank := frame.index[frame[name] == ""]):
-            raise InputError(f"{table.where(blank[0])}: this row names no {name}; fill it in")
+            raise InputError(f"{source.where(blank[0])}: this row names no {name}; fill it in")
     if "elapsed_s" in frame:
         frame["hours"] = frame["elapsed_s"] / 3600
-    return frame, table, [*table.warnings, *_off_stc(table)]
+    return frame, source, warnings
 
 
-def _stages_down(
-    file: TableFile, extra: Sequence[Field], named: bool
+def _row_by_row(
+    file: TableFile, power: Sequence[Field], extra: Sequence[Field]
 ) -> tuple[pd.DataFrame, Table]:
-    """A row a stage: with a column a parameter, or with a column of power for each sample."""
-    axes = [fields.STAGE, *_COUNTERS, *extra, *_CONDITIONS]
-    if not file.has(fields.SAMPLE) and (across := _powers_across(file, [*axes, fields.TIME])):
-        frame, table = across
-        frame = frame.rename(columns={"label": "sample"})
-    else:
-        needed = [fields.VMP, fields.IMP] if _only_factors(file) else [fields.PMAX]
-        optional = [fields.SAMPLE, *axes, *(each for each in RESULTS if each not in needed)]
-        if file.has(*needed):  # then a row without them is a stage that was not measured
-            needed, optional = [], [*needed, *optional]
-        try:
-            table = file.read(needed, [*optional, fields.TIME], strict=True)
-        except InputError:
-            if not named:
-                raise
-            table = file.read(needed, optional, strict=True)  # the stages do without the dates
-        frame = table.frame
+    """A row for each sample and stage. A row may lack a value, but a column may not be unclear."""
+    wanted = [*RESULTS, fields.SAMPLE, *_AXES, *_CONDITIONS, *extra]
+    table = file.read([], wanted, strict=True) if power else None
+    axis = [each for each in _AXES if file.has(each)][:1]
+    for vital in (*(power or [fields.PMAX]), *([fields.SAMPLE] * file.has(fields.SAMPLE)), *axis):
+        if table is None or vital not in table:  # as a required field, it gets its explanation
+            table = file.read([vital], [each for each in wanted if each != vital], strict=True)
+    assert table is not None
+    return table.frame.assign(stage=_stage_names(table.frame, table)), table
+
+
+def _samples_across(file: TableFile, extra: Sequence[Field]) -> tuple[pd.DataFrame, Table] | None:
+    """A row a stage, and a column of power for each sample."""
+    if file.has(fields.SAMPLE) or not any(map(file.has, _AXES)):
+        return None
+    if not (found := stacked(file, [*_AXES, *_CONDITIONS, *extra])):
+        return None
+    frame, table = found[0].rename(columns={"label": "sample"}), found[1]
     return frame.assign(stage=_stage_names(frame, table)), table
-
-
-def _only_factors(file: TableFile) -> bool:
-    return not file.has(fields.PMAX) and file.has(fields.VMP, fields.IMP)
 
 
 def _stages_across(file: TableFile, extra: Sequence[Field]) -> tuple[pd.DataFrame, Table] | None:
     """A row a sample: "Pmax before" and "Pmax after", or a column of power for each stage."""
-    if file.has(fields.TIME) and not file.has(fields.SAMPLE):
+    if not (found := stacked(file, [fields.SAMPLE, fields.STAGE, *extra])):
         return None
-    across = _powers_across(file, [fields.SAMPLE, *extra])
-    if across is None:
-        return None
-    frame, table = across
-    if fields.SAMPLE not in table and len(table.frame) > 1:
-        frame["sample"] = [f"line {line}" for line in frame.index]
-    return frame.rename(columns={"label": "stage"}), table
-
-
-def _powers_across(file: TableFile, others: Sequence[Field]) -> tuple[pd.DataFrame, Table] | None:
-    """Several columns of power, stacked, with a ``label`` from their headers; None if only one."""
-    several = [each.but(many=True) for each in RESULTS]
-    if not file.has(several[0]) and not file.has(several[3], several[4]):
-        if file.has(fields.VOLTAGE, fields.CURRENT) or not file.has(_POWERS):
-            return None
-        table = file.read([], [*others, *several[1:], _POWERS], strict=True)
-        columns = {"pmax_w": table.many(_POWERS)}
-        headers = ", ".join(f"'{header}'" for header in columns["pmax_w"])
-        table.warnings.append(f"{table.where()}: no column is named Pmax; took it from {headers}")
-    else:
-        table = file.read([], [*others, *several], strict=True)
-        columns = {each.name: table.many(each) for each in several if each in table}
-    labels = list(columns.get("pmax_w", columns.get("vmp_v", ())))
-    if len(labels) < 2:
-        return None
-    shared = table.frame[[each.name for each in others if each.name in table.frame]]
-    parts = (
-        shared.assign(
-            label=label, **{name: of[label] for name, of in columns.items() if label in of}
-        )
-        for label in labels
+    frame, table = found
+    labels = frame["label"].unique()
+    telling = any(
+        is_initial(each) or is_stabilised(each) or any(exposure_in(each)) for each in labels
     )
-    stacked = pd.concat(parts).sort_index(kind="stable")
-    return stacked.dropna(subset=stacked.columns.intersection(list(columns)), how="all"), table
+    if not telling and (any(map(file.has, _AXES)) or not file.has(fields.PMAX.but(many=True))):
+        return None
+    if fields.SAMPLE not in table and len(table.frame) > 1:
+        frame["sample"] = frame.get("stage", [f"line {line}" for line in frame.index])
+    elif "stage" in frame and "sample" in frame and table.frame["sample"].duplicated().any():
+        frame["label"] = frame["label"] + " " + frame["stage"].astype(str)  # a row for each test
+    return frame.assign(stage=frame["label"]), table
+
+
+def _curves(path: Path, options: ReadOptions | None) -> tuple[pd.DataFrame, Source, list[str]]:
+    """A curve for each sample and stage, compared as measured. Its label names the stage."""
+    file = tables.read_curves(path, options)
+    if len(file.curves) < 2:
+        raise InputError(
+            f"{path} holds one curve, which shows no change; `pvaging iv` gives its parameters"
+        )
+    found = from_curves(file)
+    frame = found.measured.parameters.assign(
+        sample=found.about["sample"].fillna(path.stem),
+        stage=[
+            each.label.removeprefix(each.sample or "").strip() or each.label for each in file.curves
+        ],
+        time=pd.to_datetime(found.about["time"]),
+        method="curve",
+    )
+    off = _off_stc(file.source, found.about[["irradiance_w_m2"]], found.about[["temperature_c"]])
+    return frame, file.source, found.warnings + off
 
 
 def _stage_names(frame: pd.DataFrame, table: Table) -> pd.Series:
@@ -117,10 +124,9 @@ def _stage_names(frame: pd.DataFrame, table: Table) -> pd.Series:
             f"{table.where()}: no column says at which stage a row was measured; add one named "
             "Stage, Hours, Cycles or Date, or name it with --column stage=HEADER"
         )
-    samples = frame.get("sample", "")
     return min(
         candidates,
-        key=lambda names: pd.DataFrame({"of": samples, "name": names}).duplicated().sum(),
+        key=lambda names: frame.filter(["sample"]).assign(name=names.to_numpy()).duplicated().sum(),
     )
 
 
@@ -134,16 +140,13 @@ def _written(frame: pd.DataFrame, table: Table, counter: Field) -> pd.Series:
     return (frame[counter.name] / scale).map(lambda value: f"{value:.10g}").replace("nan", "")
 
 
-def _off_stc(table: Table) -> list[str]:
+def _off_stc(source: Source, irradiance: pd.DataFrame, temperature: pd.DataFrame) -> list[str]:
     """A warning where the rows were plainly not measured under one condition."""
-    warnings = []
-    for condition, limit, unit in zip(_CONDITIONS, (100, 10), ("W/m²", "°C"), strict=True):
-        for _, values in table.many(condition).items():
-            if values.max() - values.min() > limit:
-                warnings.append(
-                    f"{table.where()}: the rows range from {values.min():g} to {values.max():g} "
-                    f"{unit} and are compared as written; unless they are corrected to STC, the "
-                    "rates show the conditions and not ageing"
-                )
-                break
-    return warnings
+    return [
+        f"{source.where()}: the measurements range from {values.min():g} to {values.max():g} "
+        f"{unit} and are compared as written; unless they are corrected to STC, the rates show "
+        "the conditions as well as ageing"
+        for columns, limit, unit in ((irradiance, 20, "W/m²"), (temperature, 5, "°C"))
+        for _, values in list(columns.items())[:1]
+        if values.max() - values.min() > limit
+    ]

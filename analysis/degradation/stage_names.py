@@ -14,6 +14,7 @@ _STABILISED = re.compile(
     r"soak|stabili[sz]|estabiliz|pre.?condition|preacondicion|vorkondition|vorbehandl|voralter"
     r"|lichtalter|lichtvor|(?<![a-z])(ls|lid|stab|mqt.?19)(?![a-z])"
 )
+_FINAL = re.compile(r"final|^(end|ende|after|post|nachher|despu[eé]s)$")
 _NOT_YET = re.compile(r"^(before|prior|pre(?!.?a?condi)|vor |antes|un|not? )")
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
 _HOURS = re.compile(
@@ -53,10 +54,11 @@ def order_by_name(names: Sequence[str]) -> list[int]:
     families = [_NUMBER.sub("", name.casefold()) for name in names]
     seen = [families[row] for row in rows]
 
-    def place(row: int) -> tuple[bool, bool, int, list[float]]:
+    def place(row: int) -> tuple[int, int, list[float]]:
         name = names[row]
         numbers = [float(number) for number in _NUMBER.findall(name)]
-        return not is_initial(name), not is_stabilised(name), seen.index(families[row]), numbers
+        phase = [is_initial(name), is_stabilised(name), not _FINAL.search(name.casefold()), True]
+        return phase.index(True), seen.index(families[row]), numbers
 
     return sorted(rows, key=place)
 

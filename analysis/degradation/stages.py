@@ -71,9 +71,9 @@ def stage_table(
     else:
         from pvaging.analysis.degradation.from_table import table_rows
 
-        frame, table, warnings = table_rows(Path(source), options, extra)
-        origin, place = table.source, table.where()
-        frame = _all_columns(frame.assign(method="table"), [each.name for each in extra])
+        frame, origin, warnings = table_rows(Path(source), options, extra)
+        place = origin.where()
+        frame = _all_columns(frame, [each.name for each in extra])
     frame = complete(frame, origin)
     if origin:
         frame = _in_order(_without_repeats(frame, origin, warnings), origin, warnings)

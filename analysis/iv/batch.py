@@ -96,7 +96,7 @@ def analyse_curves(
         [part.source for part in parts if part.source],
         errors,
         any(part.simulated for part in parts),
-        [*warnings, *_doubts(curves)],
+        [*dict.fromkeys(warnings), *_doubts(curves)],
         measured.points,
         translated.points if translated else [],
         fits,
@@ -114,7 +114,7 @@ def _gather(
             elif is_run(source):
                 parts.append(from_run(read_run(source), str(source)))
             else:
-                parts.append(from_file(Path(source), options))
+                parts += from_file(Path(source), options)
         except (PvagingError, OSError) as error:
             name = source.header.name if isinstance(source, Run) else str(source)
             errors.append(Unread(name, str(error)))

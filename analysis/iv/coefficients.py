@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy  # loads its subpackages when they are first used
 
 from pvaging.analysis.iv.measured import Measured, measure
 from pvaging.analysis.iv.translation import STC_C, STC_W_M2, Coefficients, conditions, translate
@@ -112,7 +112,7 @@ def _regress(y: Floats, terms: list[Floats]) -> list[float]:
     """Least squares that the odd curve, such as one under a passing cloud, does not pull."""
     design = np.column_stack([np.ones_like(y), *terms])
     start, *_ = np.linalg.lstsq(design, y)
-    fit = least_squares(
+    fit = scipy.optimize.least_squares(
         lambda x: design @ x - y,
         start,
         lambda _: design,
@@ -150,7 +150,7 @@ def _with_voltage_terms(
         off: Floats = (voc_stc / f + drift * f * warmth) / voc - 1
         return off
 
-    values[free] = least_squares(
+    values[free] = scipy.optimize.least_squares(
         misfit, values[free], loss="soft_l1", f_scale=_SCATTER, x_scale="jac"
     ).x
     voc_stc, beta, b1, b2 = values.tolist()
@@ -187,7 +187,7 @@ def _agreeing(
         return np.asarray((power / power.mean() - 1).fillna(0))
 
     lowest = [0 if name == "rs_ohm" else -np.inf for name in free]
-    fit = least_squares(
+    fit = scipy.optimize.least_squares(
         misfit,
         np.ones(len(free)),
         bounds=(lowest, np.inf),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import constants, optimize, special
+import scipy  # loads its subpackages when they are first used
 
 from pvaging.analysis.iv.measured import Measured, measure
 from pvaging.results_schema.errors import InputError
@@ -91,7 +91,11 @@ def fit_row(
         return DiodeFit(reason="the best fit lies at the edge of what a diode can do")
     ideality = None
     if cells and temperature_c is not None and np.isfinite(temperature_c):
-        ideality = voc / fit.x[4] / (cells * constants.k * (temperature_c + 273.15) / constants.e)
+        ideality = (
+            voc
+            / fit.x[4]
+            / (cells * scipy.constants.k * (temperature_c + 273.15) / scipy.constants.e)
+        )
         if not _IDEALITIES[0] <= ideality <= _IDEALITIES[1]:
             return DiodeFit(reason=f"an ideality of {ideality:.2g} is not physical; check --cells")
     rmse = np.sqrt(np.mean((_model(fit.x, v) - i) ** 2))
@@ -111,7 +115,7 @@ def _least_squares(v: Floats, i: Floats, shares: Floats, start: Floats) -> Any:
 
     def solve(start: Floats) -> Any:
         weights = shares / np.hypot(1, _derivatives(start, v)[:, -1])
-        return optimize.least_squares(
+        return scipy.optimize.least_squares(
             lambda x: weights * (_model(x, v) - i),
             start,
             lambda x: weights[:, None] * _derivatives(x, v)[:, :-1],
@@ -156,8 +160,13 @@ def _derivatives(x: Floats, v: Floats) -> Floats:
 def _in_units(fit: Any, isc: float, voc: float, ideality: float | None, rmse: float) -> DiodeFit:
     light, log_diode, rs, shunt, steepness = fit.x.tolist()
     freedom = len(fit.fun) - len(fit.x)
-    variance = np.sum(np.linalg.pinv(fit.jac) ** 2, axis=1) * np.sum(fit.fun**2) / freedom
-    _, _, rs_off, shunt_off, _ = (special.stdtrit(freedom, 0.975) * np.sqrt(variance)).tolist()
+    # Noise differs along a curve, so each point brings its own residual (MacKinnon and White's HC3).
+    pull = np.linalg.pinv(fit.jac)
+    leverage = np.minimum(np.sum(pull.T * fit.jac, axis=1), 0.99)
+    variance = np.sum((pull * fit.fun / (1 - leverage)) ** 2, axis=1)
+    _, _, rs_off, shunt_off, _ = (
+        scipy.special.stdtrit(freedom, 0.975) * np.sqrt(variance)
+    ).tolist()
     ohms = float(voc / isc)
     bounded = shunt > shunt_off + 1e-9
     return DiodeFit(

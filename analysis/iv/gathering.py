@@ -1,7 +1,7 @@
 """The curves of one source, be it a run, a tester's file or a table that only states results."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +23,10 @@ _DIRECTION = re.compile(
     r"(?![a-z])"
 )
 _LOW_LIGHT = 0.05
+_LABELS = (
+    *(fields.SAMPLE, fields.STAGE, fields.TIME),
+    *(fields.IRRADIANCE, fields.MODULE_TEMPERATURE, fields.TEMPERATURE),
+)
 
 
 @dataclass(frozen=True)
@@ -59,17 +63,22 @@ def from_run(run: Run, name: str) -> Gathered:
     return Gathered(about, measured, None, [], curves, nameplates, run.header.simulated)
 
 
-def from_file(path: Path, options: ReadOptions | None) -> Gathered:
+def from_file(path: Path, options: ReadOptions | None) -> list[Gathered]:
     try:
         file = tables.read_curves(path, options)
     except tables.NoCurveError:
-        if stated := _stated(path, options):
-            return stated
+        if results := _result_tables(path, options or ReadOptions()):
+            return [_stated(table) for table in results]
         raise
+    return [from_curves(file)]
+
+
+def from_curves(file: tables.CurveFile) -> Gathered:
+    path = file.source.file
     curves = file.curves
     rows = [
         (
-            f"{path}: {curve.label or number}" if len(curves) > 1 else str(path),
+            f"{path}: {curve.label or number}" if len(curves) > 1 else path,
             *(curve.sample, None, curve.time, curve.irradiance_w_m2, curve.temperature_c),
         )
         for number, curve in enumerate(curves, 1)
@@ -86,21 +95,26 @@ def _about(rows: list[tuple[object, ...]]) -> pd.DataFrame:
     return about.astype({"irradiance_w_m2": float, "temperature_c": float})
 
 
-def _stated(path: Path, options: ReadOptions | None) -> Gathered | None:
-    """A flasher's or a tracer's own results, where the file has those in place of curves."""
+def _result_tables(path: Path, options: ReadOptions) -> list[tables.Table]:
+    """Every table of a flasher's or a tracer's own results that the file has."""
     file = tables.open_table(path, options)
-    if not (file.has(fields.ISC, fields.VOC) or file.has(fields.VMP, fields.IMP)):
-        return None
-    labels = [fields.SAMPLE, fields.STAGE, fields.TIME, fields.IRRADIANCE]
-    labels += [fields.MODULE_TEMPERATURE, fields.TEMPERATURE]
-    needed = (
-        [fields.ISC, fields.VOC] if file.has(fields.ISC, fields.VOC) else [fields.VMP, fields.IMP]
-    )
-    others = [each for each in RESULTS if each not in needed]
-    try:
-        table = file.read(needed, [*others, *labels])
-    except InputError:  # an unclear label is no reason to withhold the results
-        table = file.read(needed, others)
+    pairs = [(fields.ISC, fields.VOC), (fields.VMP, fields.IMP)]
+    needed = next((pair for pair in pairs if file.has(*pair)), None)
+    if needed is None:
+        return []
+    optional = [*(each for each in RESULTS if each not in needed), *_LABELS]
+    kinds = {
+        (each.block.sheet.name, *each.block.headers) for each in file.fitting(needed, optional)
+    }
+    if options.table or len(kinds) == 1:
+        return [file.read(needed, optional)]
+    return [
+        tables.read_table(path, needed, optional, replace(options, table=number))
+        for number in range(1, len(kinds) + 1)
+    ]
+
+
+def _stated(table: tables.Table) -> Gathered:
     frame = complete(table.frame, table.source)
     if fields.MODULE_TEMPERATURE in table:
         frame["temperature_c"] = frame[fields.MODULE_TEMPERATURE.name]

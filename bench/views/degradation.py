@@ -49,11 +49,19 @@ def degradation_view(result: Degradation) -> list[Block]:
             "note",
         )
     )
+    return [*blocks, trend_figure(samples)]
+
+
+def trend_figure(samples: Sequence[SampleChange], limit_pct: float | None = None) -> Figure:
+    """``limit_pct`` marks, for up to four samples, the loss allowed from the stabilised power."""
     if len(samples) <= _PANELS:
-        draw, height = partial(_draw_each, samples), 3.0 * ((len(samples) + 1) // 2) + 0.3
+        draw, height = (
+            partial(_draw_each, samples, limit_pct),
+            3.0 * ((len(samples) + 1) // 2) + 0.3,
+        )
     else:
         draw, height = partial(_draw_together, samples[:_SAMPLES_LISTED]), 5.6
-    return [*blocks, Figure("Change against the initial stage", draw, height)]
+    return Figure("Change against the initial stage", draw, height)
 
 
 def _stages(sample: SampleChange) -> Table:
@@ -105,7 +113,7 @@ def _values(sample: SampleChange, name: str) -> Any:
     return np.array([getattr(stage, name) for stage in sample.stages], dtype=float)
 
 
-def _draw_each(samples: Sequence[SampleChange], figure: Any) -> None:
+def _draw_each(samples: Sequence[SampleChange], limit_pct: float | None, figure: Any) -> None:
     """A panel a sample, with a line a parameter."""
     shape = (len(samples) + 1) // 2, min(len(samples), 2)
     panels = figure.subplots(*shape, sharey=True, squeeze=False).ravel()
@@ -115,12 +123,18 @@ def _draw_each(samples: Sequence[SampleChange], figure: Any) -> None:
         for index, (name, label) in enumerate(_TRENDS.items()):
             if not np.isnan(values := _values(sample, name)).all():
                 (lines[label],) = axes.plot(places, values, **_style(index))
+        if limit_pct is not None:
+            base = next(
+                (s.rate1_pct for s in sample.stages if s.stage == sample.stabilised_stage), 0
+            )
+            level = (100 + (base or 0)) * (1 - abs(limit_pct) / 100) - 100
+            lines["Limit for Pmax"] = axes.axhline(level, color="black", lw=1)
         axes.set_title(sample.id)
     for axes in panels[:: shape[1]]:
         axes.set_ylabel("Change [%]")
     for axes in panels[len(samples) :]:
         axes.set_visible(False)
-    figure.legend(lines.values(), lines.keys(), loc="outside lower center", ncols=len(_TRENDS))
+    figure.legend(lines.values(), lines.keys(), loc="outside lower center", ncols=len(lines) or 1)
 
 
 def _draw_together(samples: Sequence[SampleChange], figure: Any) -> None:
@@ -149,6 +163,7 @@ def _lay_out(axes: Any, stages: list[str]) -> Any:
     axes.axhline(0, color="#888888", lw=0.7)
     axes.set_xlabel("Stage")
     try:
+        axes.locator_params("x", integer=True)
         return np.array(stages, dtype=float)
     except ValueError:
         places = np.arange(len(stages))

@@ -20,6 +20,7 @@ _ROWS_IN_FULL = 200
 _ROWS_SHOWN = 30
 _CURVES_NAMED = 12
 _CURVES_DRAWN = 60
+_FITS_DRAWN = 4
 _SOURCES_NAMED = 3
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
@@ -123,9 +124,12 @@ def digits(value: float | None, count: int = 5) -> str:
 def _parameters(curves: pd.DataFrame, prefix: str, caption: str) -> Table:
     milli, scale = unit_prefix(curves["isc_a"])
     columns = {"Curve": curves["name"]}
-    if prefix:
-        columns["G [W/m²]"] = [number(value, ".0f") for value in curves["irradiance_w_m2"]]
-        columns["T [°C]"] = [number(value, ".1f") for value in curves["temperature_c"]]
+    for heading, name, spec in (
+        ("G [W/m²]", "irradiance_w_m2", ".0f"),
+        ("T [°C]", "temperature_c", ".1f"),
+    ):
+        if not prefix and curves[name].notna().any():
+            columns[heading] = [number(value, spec) for value in curves[name]]
     for heading, name, factor, count in (
         (f"Isc [{milli}A]", "isc_a", scale, 5),
         ("Voc [V]", "voc_v", 1, 5),
@@ -135,7 +139,8 @@ def _parameters(curves: pd.DataFrame, prefix: str, caption: str) -> Table:
         ("FF [%]", "ff", 100, 4),
         *([] if prefix else [("Rs [Ω]", "rs_ohm", 1, 3), ("Rsh [Ω]", "rsh_ohm", 1, 3)]),
     ):
-        columns[heading] = [digits(value * factor, count) for value in curves[prefix + name]]
+        if not name.endswith("_ohm") or curves[name].notna().any():
+            columns[heading] = [digits(value * factor, count) for value in curves[prefix + name]]
     if not prefix:
         columns["Flags"] = [", ".join(flags) for flags in curves["flags"]]
     return Table(list(columns), list(zip(*columns.values(), strict=True)), caption)
@@ -201,10 +206,11 @@ def _draw_result(
     )
     axes = _draw(figure, list(curves["name"]), [points[row] for row in curves.index], values)
     _, scale = unit_prefix(values["isc_a"])
-    for row in curves.index if fits and len(curves) <= _CURVES_NAMED else ():
+    for row in curves.index if fits and len(curves) <= _FITS_DRAWN else ():
         if fits[row].photocurrent_a is not None:
             volts = np.linspace(0, curves["voc_v"][row], 200)
             axes.plot(volts, scale * fits[row].current(volts), color="black", lw=0.6)
+            axes.legend(axes.lines[-1:], ["Single-diode fit"], loc="lower left")
 
 
 def _draw_stages(curves: dict[str, Curve], nameplate: Nameplate, figure: Any) -> None:
