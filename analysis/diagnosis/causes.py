@@ -49,7 +49,7 @@ MECHANISMS = {
         "and test each bypass diode.",
     ),
     "light_induced": Mechanism(
-        {},
+        {"injection": 1.0},
         "Check that the loss levels off or recovers under more light or current, as LID and LeTID "
         "do, and look for a chequered electroluminescence image.",
     ),
@@ -83,7 +83,7 @@ def find_causes(
     """The causes of a loss: the largest branch first, and within a branch the likeliest.
 
     What a light soak took, up to ``stabilised``, is a branch of its own: it lowers Isc and Voc
-    together, and would otherwise pass for an optical loss.
+    together, and would otherwise pass for an optical loss. It is expected, so it comes last.
     """
     if stabilised and min(initial.pmax_w, stabilised.pmax_w, now.pmax_w) > 0:
         branches = _around_light_soak(initial, stabilised, now, stress)
@@ -110,9 +110,7 @@ def _around_light_soak(
         ]
     if early >= least:
         seen = f"{_fell('Pmax', early)} in stabilisation, before any stress"
-        branches.insert(
-            0 if early > later else len(branches), Branch(early, seen, ["light_induced"])
-        )
+        branches.append(Branch(early, seen, ["light_induced"]))
     return branches
 
 
@@ -120,21 +118,36 @@ def _branches(before: Measured, after: Measured, stress: Stress) -> list[Branch]
     losses = split_loss(before, after)
     if not losses.power > 0:
         return []
-    if after.stepped and not before.stepped:
-        seen = "The curve has a new step, where a bypass diode carries the current of weak cells"
-        steps = [
-            Branch(losses.power, seen, [each]) for each in ("bypassed_substring", "cell_crack")
-        ]
-    else:
-        steps = []
     named = [
         branch
         for branch in _signatures(before, after, losses, stress)
         if branch.loss >= LEAST_SHARE * losses.power
     ]
     named.sort(key=lambda branch: -branch.loss)
-    # A diode conducts because cells behind it have failed, so their fault is named before it.
-    return [*steps, *named, *_voltage_branch(losses, alone=not steps + named)]
+    if after.stepped and not before.stepped:
+        seen = "The curve has a new step, where a bypass diode carries the current of weak cells"
+        step = [Branch(losses.power, seen, [each]) for each in ("bypassed_substring", "cell_crack")]
+        return step + named
+    return _with_voltage(named, losses, stress)
+
+
+def _with_voltage(named: list[Branch], losses: Losses, stress: Stress) -> list[Branch]:
+    """Voc follows most faults a little, so it is a branch only where it stands out."""
+    if not losses.voltage > 0:
+        return named
+    seen = f"{_fell('Voc', losses.voltage)}, {_share(losses.voltage, losses)}"
+    large = losses.voltage >= LEAST_SHARE * losses.power
+    if large and -math.expm1(-losses.voltage) >= _LEAST_VOC_STEP:
+        # A diode conducts because cells behind it have failed, so their fault is named before it.
+        step = f"{seen}: a step as large as a substring"
+        return [*named, Branch(losses.voltage, step, ["bypassed_substring"])]
+    leads = large and all(
+        branch.candidates == _OPTICAL and branch.loss < losses.voltage for branch in named
+    )
+    if leads or "injection" in stress.severity:
+        candidates = ["light_induced"] if named else ["light_induced", "shunting"]
+        return [Branch(losses.voltage, f"{seen}, as when recombination grows", candidates), *named]
+    return named
 
 
 def _signatures(
@@ -162,20 +175,6 @@ def _signatures(
     may_be_shunt = unmeasured and (pulled or "voltage" in stress.severity)
     candidates = ("shunting", *_RESISTIVE) if may_be_shunt else _RESISTIVE
     yield Branch(rest, f"{seen}, {_share(rest, losses)}", candidates)
-
-
-def _voltage_branch(losses: Losses, alone: bool) -> list[Branch]:
-    """Voc follows most faults a little, so it is named only for a step, or when nothing else is."""
-    if not losses.voltage >= LEAST_SHARE * losses.power:
-        return []
-    seen = f"{_fell('Voc', losses.voltage)}, {_share(losses.voltage, losses)}"
-    if -math.expm1(-losses.voltage) >= _LEAST_VOC_STEP:
-        step = f"{seen}: a step as large as a substring"
-        return [Branch(losses.voltage, step, ["bypassed_substring"])]
-    if not alone:
-        return []
-    seen += ", as when recombination grows or single cells are shorted"
-    return [Branch(losses.voltage, seen, ["light_induced", "shunting"])]
 
 
 def _rank(branch: Branch, stress: Stress) -> Iterator[Finding]:
@@ -208,7 +207,8 @@ def _fell(name: str, loss: float) -> str:
 
 
 def _went(name: str, before_ohm: float, after_ohm: float) -> str:
-    return f"{name} went from {before_ohm:.4g} to {after_ohm:.4g} Ω"
+    before = "too high to resolve" if math.isinf(before_ohm) else f"{before_ohm:.4g}"
+    return f"{name} went from {before} to {after_ohm:.4g} Ω"
 
 
 def _share(part: float, losses: Losses) -> str:

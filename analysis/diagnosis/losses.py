@@ -10,6 +10,10 @@ from dataclasses import dataclass
 from math import isnan, nan
 from typing import NamedTuple
 
+import pandas as pd
+
+from pvaging.analysis.iv.flags import Finding, describe
+
 
 class Measured(NamedTuple):
     """One IV measurement at STC; NaN for what was not measured."""
@@ -22,6 +26,7 @@ class Measured(NamedTuple):
     vmp_v: float = nan
     rs_ohm: float = nan
     rsh_ohm: float = nan
+    """Infinite where a curve is too flat to show a shunt."""
     stepped: bool = False
     """The curve has a step, as where a bypass diode takes over."""
 
@@ -54,9 +59,22 @@ class Losses(NamedTuple):
         return LossShares(*(None if isnan(part) else 100 * part / self.power for part in self[1:]))
 
 
+_TOO_FLAT = describe(Finding.NO_RSH.value)[1]["rsh_ohm"]
 _TYPICAL_IMP_ISC, _TYPICAL_VMP_VOC = 0.94, 0.82
 _CROSS_TALK = 0.15
 """Of a series loss, about this much shows in Imp and not in Vmp (single-diode model, c-Si)."""
+
+
+def measurements(frame: pd.DataFrame) -> list[Measured]:
+    """The rows of a frame with the columns of ``iv_parameters``."""
+    columns = (frame[name].tolist() for name in Measured._fields[:-1])
+    rows = [Measured(*row) for row in zip(*columns, strict=True)]
+    for index, (flags, reasons) in enumerate(zip(frame["flags"], frame["reasons"], strict=True)):
+        if "stepped" in flags:
+            rows[index] = rows[index]._replace(stepped=True)
+        if reasons.get("rsh_ohm") == _TOO_FLAT and not flags:
+            rows[index] = rows[index]._replace(rsh_ohm=math.inf)
+    return rows
 
 
 def split_loss(before: Measured, after: Measured) -> Losses:

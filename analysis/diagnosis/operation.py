@@ -10,7 +10,6 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import stdtrit
 
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Floats
@@ -20,7 +19,7 @@ Status = Literal["normal", "abnormal", "cannot_tell"]
 TOLERANCE_PCT = 1.0
 """The reproducibility that IEC 61215 asks of a power measurement."""
 
-_LIT_W_M2 = (100.0, 1500.0)
+_LIT_W_M2 = (200.0, 1500.0)
 _POSSIBLE_C = (-60.0, 120.0)
 _LEAST_READINGS = 5
 _LEAST_SPAN_W_M2 = 200.0
@@ -69,6 +68,8 @@ class PowerFit:
 
     def margin_w(self, confidence: float) -> float:
         """How far the true power may lie to one side, from scatter and from extrapolation."""
+        from scipy.special import stdtrit
+
         beyond = max(0.0, 1 - self.peak_w_m2 / 1000)
         allowance = abs(self.power_w) * beyond * _EXTRAPOLATION_PCT_PER_SUN / 100
         return math.hypot(float(stdtrit(self.degrees, confidence)) * self.error_w, allowance)

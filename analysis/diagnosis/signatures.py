@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pvaging.analysis.diagnosis.losses import Measured
+from pvaging.analysis.diagnosis.losses import Measured, measurements
 from pvaging.analysis.iv import stc_curves
 from pvaging.analysis.outdoor.record import OperatingRecord
 from pvaging.analysis.tables import TableFile, fields
@@ -25,13 +25,9 @@ def from_sweeps(run: Run, record: OperatingRecord) -> Signatures:
     curves = [each for each in run.curves if not each.stage and low <= each.irradiance_w_m2 <= high]
     frame = stc_curves(curves, {each.id: each.nameplate for each in run.header.samples}).parameters
     seconds = np.array([curve.time_utc.timestamp() for curve in curves], dtype=np.int64)
-    return _by_day(
-        frame.assign(
-            sample=[curve.sample for curve in curves],
-            day=record.day_of(seconds),
-            stepped=[float("stepped" in flags) for flags in frame["flags"]],
-        )
-    )
+    values = pd.DataFrame(measurements(frame), columns=_VALUES, dtype=float)
+    samples = [curve.sample for curve in curves]
+    return _by_day(values.assign(sample=samples, day=record.day_of(seconds)))
 
 
 def from_columns(file: TableFile, record: OperatingRecord, gamma_pct_k: float) -> Signatures:
@@ -60,9 +56,11 @@ def from_columns(file: TableFile, record: OperatingRecord, gamma_pct_k: float) -
     return _by_day(frame)
 
 
-def typical(measurements: list[Measured]) -> Measured:
+def typical(sweeps: list[Measured]) -> Measured:
     """The median of each parameter."""
-    return _measured(pd.DataFrame(measurements, dtype=float).median().to_numpy())
+    if len(sweeps) == 1:
+        return sweeps[0]
+    return _measured(pd.DataFrame(sweeps, dtype=float).median().to_numpy())
 
 
 def _by_day(frame: pd.DataFrame) -> Signatures:

@@ -10,10 +10,10 @@ import pandas as pd
 from pvaging.analysis.degradation import stage_table
 from pvaging.analysis.degradation.stages import baselines, spans
 from pvaging.analysis.diagnosis.causes import Finding, find_causes
-from pvaging.analysis.diagnosis.losses import Measured, split_loss
+from pvaging.analysis.diagnosis.losses import Measured, measurements, split_loss
 from pvaging.analysis.diagnosis.operation import describe_loss, judge_loss
 from pvaging.analysis.diagnosis.result import Diagnosis, SampleDiagnosis, StageDiagnosis
-from pvaging.analysis.diagnosis.stress import STRESS_WORDS, Stress, StressRecord, stress_from_words
+from pvaging.analysis.diagnosis.stress import STRESS_WORDS, Stress, stress_from_words
 from pvaging.analysis.tables import Field, ReadOptions
 from pvaging.results_schema.run import Run
 
@@ -62,13 +62,6 @@ def diagnose_stages(
     return Diagnosis(samples, tolerance_pct, table.simulated, table.source, warnings)
 
 
-def measurements(frame: pd.DataFrame) -> list[Measured]:
-    """The rows of a frame with the columns of ``iv_parameters``."""
-    stepped = [isinstance(flags, tuple | list) and "stepped" in flags for flags in frame["flags"]]
-    columns = (frame[name].tolist() for name in Measured._fields[:-1])
-    return [Measured(*row) for row in zip(*columns, stepped, strict=True)]
-
-
 def _stages(frame: pd.DataFrame) -> list[_Stage]:
     words = frame["stress"].tolist() if "stress" in frame else [""] * len(frame)
     problems = [
@@ -90,6 +83,9 @@ def _measured_only(stages: Sequence[_Stage]) -> list[_Stage]:
 
 def _recorded(run: Run, sample: str, stages: Sequence[_Stage], told: Stress) -> list[Stress]:
     """The stress up to each stage, from the readings since the sample was stabilised."""
+    # Imported here, since its rate laws bring in much that a table does not need.
+    from pvaging.analysis.diagnosis.exposure import StressRecord
+
     if not stages or run.sample(sample).control:
         return [Stress()] * len(stages)
     first, stabilised = baselines([stage.role for stage in stages])

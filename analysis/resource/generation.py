@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from pvaging.analysis.resource.columns import to_one_unit
 from pvaging.analysis.tables import Field, ReadOptions, Source, Table, fields, open_table
 from pvaging.results_schema.errors import InputError
 
@@ -14,12 +15,10 @@ _EXPECTED = Field(
     "expected",
     "expected, forecast, predicted, planned, plan, budget, erwartet, prognose, soll, sollertrag, "
     "esperada, esperado, prevista, previsto",
-    "kWh",
 )
 _ACTUAL = Field(
     "actual",
     "actual, measured, metered, real, observed, ist, istertrag, gemessen, medida, medido",
-    "kWh",
 )
 _PERIOD = Field(
     "period",
@@ -32,9 +31,9 @@ _PERIOD = Field(
 @dataclass(frozen=True)
 class Period:
     period: str
-    expected_kwh: float
-    derated_kwh: float
-    actual_kwh: float | None
+    expected: float
+    derated: float
+    actual: float | None
     deviation_pct: float | None
     """Of actual from derated generation; a shortfall is negative."""
     flagged: bool | None
@@ -43,6 +42,8 @@ class Period:
 
 @dataclass(frozen=True)
 class Generation:
+    unit: str
+    """That of the file's expected generation, an energy or a power; empty if it states none."""
     allowed_deviation_pct: float
     periods_flagged: int
     periods: list[Period]
@@ -58,7 +59,7 @@ def derate_generation(
     file = open_table(path, options)
     label = fields.TIME if file.has(_EXPECTED, fields.TIME) else _PERIOD
     table = file.read([_EXPECTED], [_ACTUAL, label], strict=True)
-    frame = table.frame
+    unit, frame = to_one_unit(table, [_EXPECTED, _ACTUAL]), table.frame
     if len(negative := frame.index[frame["expected"] < 0]):
         raise InputError(f"{table.where(negative[0])}: expected generation is negative; mend it")
     actuals = frame["actual"].tolist() if _ACTUAL in table else [math.nan] * len(frame)
@@ -75,7 +76,7 @@ def derate_generation(
             "and are only derated"
         )
     flagged = sum(bool(period.flagged) for period in periods)
-    return Generation(deviation_pct, flagged, periods, table.source), warnings
+    return Generation(unit, deviation_pct, flagged, periods, table.source), warnings
 
 
 def _period(name: str, expected: float, derated: float, actual: float, allowed: float) -> Period:

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import StrictBool, StrictFloat, StrictInt
 
+from pvaging.analysis.resource.columns import to_one_unit
 from pvaging.analysis.resource.measured import PARAMETERS, Measurements
 from pvaging.analysis.resource.tree import Element, Gate, Kind, Reading, refusal
 from pvaging.analysis.tables import Field, ReadOptions, Source, read_table
@@ -162,7 +163,7 @@ def _in_unit(written: object, unit: str) -> float:
 
 
 def _complete(
-    start: float | None, now: float | None, limit: float | None, unit: str = ""
+    start: float | None, now: float | None, limit: float | None, unit: str
 ) -> Reading | None:
     if start is not None and now is not None and limit is not None:
         return Reading(start, now, limit, unit)
@@ -180,18 +181,18 @@ def _read_rows(path: Path, options: ReadOptions | None) -> Plant:
             f"{table.where()}: no column for {', '.join(missing)}; head the columns Element, "
             f"Faults, Start, Now, Limit, or name one with --column {missing[0]}=HEADER"
         )
-    elements = []
+    unit, elements = to_one_unit(table, [_START, _NOW, _LIMIT]), []
     for line, row in zip(table.frame.index, table.frame.to_dict("records"), strict=True):
         cells = {key: cell for key, cell in row.items() if cell != "" and cell == cell}
         try:
-            elements.append(_row_element(cells, f"line {line}"))
+            elements.append(_row_element(cells, unit, f"line {line}"))
         except InputError as error:
             problem = refusal(cells["element"], f"line {line}", str(error))
             raise InputError(f"{path}: {problem}") from None
     return Plant(path.stem, elements, list(table.warnings), source=table.source)
 
 
-def _row_element(cells: dict[str, Any], place: str) -> Element:
+def _row_element(cells: dict[str, Any], unit: str, place: str) -> Element:
     count = cells.get("count", 1.0)
     if not math.isfinite(count) or count != int(count):
         raise InputError(f"its count is {count:g}; give a whole number of identical units")
@@ -201,7 +202,7 @@ def _row_element(cells: dict[str, Any], place: str) -> Element:
         _word(cells, "kind", ("series", "parallel")),
         int(count),
         cells.get("faults"),
-        _complete(cells.get("start"), cells.get("now"), cells.get("limit")),
+        _complete(cells.get("start"), cells.get("now"), cells.get("limit"), unit),
         cells.get("probability"),
         _word(cells, "gate", ("and", "or")),
         place,

@@ -163,7 +163,7 @@ def _draw_losses(
     axes = figure.subplots()
     places = np.arange(len(samples))
     losses, gains = np.zeros((2, len(samples)))
-    labels = ["Current", "Voltage", "Series resistance", "Shunt", "Fill factor, other", "Not split"]
+    labels = ["Current", "Voltage", "Series resistance", "Shunt", "Other FF", "Not split"]
     styles = [("C0", ""), ("C4", "//"), ("C1", "xx"), ("C2", ".."), ("C3", "\\\\"), ("#bbb", "")]
     parts = np.array([_parts_pct(sample) for sample in samples]).T
     for part, label, (colour, hatch) in zip(parts, labels, styles, strict=True):

@@ -141,14 +141,15 @@ def _generation_view(generation: Generation) -> list[Block]:
     checked = sum(period.flagged is not None for period in periods)
     flagged = [period for period in periods if period.flagged]
     listed = (periods if len(periods) <= _PERIODS_LISTED else flagged or periods)[:_PERIODS_LISTED]
+    amounts = [_with_unit(each, generation) for each in ("Expected", "Derated", "Actual")]
     verdict = f"{len(flagged)} of {checked} periods are off by more than {allowed:g} %."
     return [
         Table(
-            ["Period", "Expected [kWh]", "Derated [kWh]", "Actual [kWh]", "Deviation [%]", "Flag"],
+            ["Period", *amounts, "Deviation [%]", "Flag"],
             [
                 [
                     each.period,
-                    *map(number, (each.expected_kwh, each.derated_kwh, each.actual_kwh)),
+                    *map(number, (each.expected, each.derated, each.actual)),
                     number(each.deviation_pct, "+.1f"),
                     "off" if each.flagged else "",
                 ]
@@ -167,20 +168,24 @@ def _draw_generation(generation: Generation, figure: "matplotlib.figure.Figure")
     axes = figure.subplots()
     periods, allowed = generation.periods, generation.allowed_deviation_pct
     places = range(len(periods))
-    derated = [period.derated_kwh for period in periods]
-    band = ([kwh * (1 + side * allowed / 100) for kwh in derated] for side in (-1, 1))
+    derated = [period.derated for period in periods]
+    band = ([each * (1 + side * allowed / 100) for each in derated] for side in (-1, 1))
     axes.fill_between(places, next(band), next(band), color="C0", alpha=0.2, lw=0)
-    axes.plot([period.expected_kwh for period in periods], ":", color="C6", label="Expected")
+    axes.plot([period.expected for period in periods], ":", color="C6", label="Expected")
     axes.plot(derated, color="C0", label=f"Derated, ± {allowed:g} %")
     for flagged, style, label in ((False, "oC2", "Actual"), (True, "xC1", "Actual, off")):
         if points := [
-            (x, each.actual_kwh) for x, each in enumerate(periods) if each.flagged is flagged
+            (x, each.actual) for x, each in enumerate(periods) if each.flagged is flagged
         ]:
             axes.plot(*zip(*points, strict=True), style, label=label)
     ticks = places[:: len(periods) // 7 + 1]
     axes.set_xticks(ticks, [periods[x].period[:16] for x in ticks], rotation=20, ha="right")
-    axes.set_ylabel("Generation [kWh]")
+    axes.set_ylabel(_with_unit("Generation", generation))
     axes.legend()
+
+
+def _with_unit(label: str, generation: Generation) -> str:
+    return f"{label} [{generation.unit or 'as in the file'}]"
 
 
 def left_out(shown: int, total: int, what: str) -> list[Block]:
