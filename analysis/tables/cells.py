@@ -49,6 +49,7 @@ STAMP_FORMS: dict[Kind, list[re.Pattern[str]]] = {
             rf"{DATE}[T_ ](?P<hour>\d\d)[-.](?P<minute>\d\d)(?:[-.](?P<second>\d\d))?",
             r"(?P<first>\d{4})(?P<middle>\d\d)(?P<last>\d\d)[T_: -]"
             r"(?P<hour>\d\d):?(?P<minute>\d\d):?(?P<second>\d\d)?(?P<zone>z)?",
+            rf"[a-z]{{3}} (?P<first>{_MONTH}) +(?P<middle>\d\d?) {CLOCK} (?P<last>\d{{4}})",
         ],
         "date": [DATE],
         "clock": [

@@ -11,7 +11,12 @@ from pvaging.analysis.tables.layout import Block
 from pvaging.analysis.tables.numbers import unit_in_cells
 from pvaging.analysis.tables.options import ReadOptions
 from pvaging.analysis.tables.overrides import flag_name, given_columns, given_unit
-from pvaging.analysis.tables.time_columns import belongs_to_a_date, time_candidates, with_clock
+from pvaging.analysis.tables.time_columns import (
+    belongs_to_a_date,
+    even_steps,
+    time_candidates,
+    with_clock,
+)
 from pvaging.results_schema.names import sample_channel
 
 _DENSITIES = ("j", "jsc", "jmp", "jmpp", "density", "dichte", "densidad")
@@ -168,6 +173,8 @@ def _can_hold(block: Block, column: int, wanted: Field, found: Fit, options: Rea
         readings = kind == "number" and any("." in c or "," in c for c in block.sample[column])
         return not (readings and (found.others or found.weak))
     if wanted.name == fields.ELAPSED.name:
+        if kind == "empty":
+            return even_steps(block, column) is not None
         return kind in ("number", "clock") and not belongs_to_a_date(block, column, found, options)
     return kind in ("number", "empty") or (kind == "text" and not found.others and not found.weak)
 

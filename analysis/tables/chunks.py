@@ -15,7 +15,7 @@ from pvaging.analysis.tables.cells import MISSING, is_value, kind_of
 from pvaging.analysis.tables.delimiters import SPACES, Row, split_line, split_lines
 from pvaging.analysis.tables.header_rows import count_known, is_subheader
 from pvaging.analysis.tables.layout import Block, cell_at, is_blank
-from pvaging.analysis.tables.spaced import align_row
+from pvaging.analysis.tables.spaced import align_rows
 from pvaging.analysis.tables.stamps import Integers
 from pvaging.results_schema.errors import InputError
 
@@ -98,7 +98,7 @@ class Chunker:
         delimiter = self.block.sheet.delimiter or ","
         rows = [r for r in split_lines(text.split("\n"), delimiter, line) if not is_blank(r.cells)]
         if delimiter == SPACES:
-            rows = [align_row(row, self.width) for row in rows]
+            rows = align_rows(rows, self.width, self.block.rows[:20])
         self._check_for_headers(row.cells for row in rows)
         return self._of_rows(rows, cut_short)
 

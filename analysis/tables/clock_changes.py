@@ -90,11 +90,12 @@ def _remove_evident_changes(stamps: Integers) -> list[str]:
     steps = np.diff(stamps)
     forward = steps[:100_000][steps[:100_000] > 0]
     usual = int(np.median(forward)) if len(forward) else HOUR
-    if usual >= HOUR:
+    is_hourly = usual == HOUR and np.count_nonzero(steps == 0) < len(steps) / 20
+    if usual >= HOUR and not is_hourly:
         return []
-    odd = np.flatnonzero((steps < 0) | (steps > HOUR))
+    odd = np.flatnonzero((steps < is_hourly) | (steps > HOUR))
     jumps = steps[odd] - usual
-    back = _on_change_nights(stamps, odd[abs(jumps + HOUR) <= usual])
+    back = _on_change_nights(stamps, odd[abs(jumps + HOUR) <= max(usual // 2, 60 * SECOND)])
     ahead = _on_change_nights(stamps, odd[abs(jumps - HOUR) <= usual // 2])
     if not back:
         return [
@@ -118,5 +119,5 @@ def _remove_evident_changes(stamps: Integers) -> list[str]:
 
 def _on_change_nights(stamps: Integers, steps: Integers) -> list[int]:
     moments = pd.DatetimeIndex(stamps[steps + 1].view("datetime64[ns]"))
-    likely = (moments.dayofweek == _SUNDAY) & moments.month.isin(_CHANGE_MONTHS)
+    likely = (moments.day_of_week == _SUNDAY) & moments.month.isin(_CHANGE_MONTHS)
     return [int(i) for i in steps[likely & (moments.hour >= 1) & (moments.hour <= 4)]]

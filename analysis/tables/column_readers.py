@@ -23,7 +23,6 @@ from pvaging.analysis.tables.options import ReadOptions
 from pvaging.analysis.tables.overrides import flag_name, given_unit
 
 
-
 class ColumnError(Exception):
     """A column cannot be read without help. The reader adds the file, or does without it."""
 

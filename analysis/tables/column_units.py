@@ -73,7 +73,10 @@ _DIMENSIONS: dict[str, dict[str, Scale]] = {
     "speed": _named(
         ("mps meterssecond", 1.0), ("kmh kph", 1 / 3.6), ("mph", 0.44704), ("kn knots", 0.514444)
     ),
-    "other": _named(("deg degrees pa hpa kpa mbar bar hz rpm mm cm ah ppm lx lux va var", 1.0)),
+    "other": _named(
+        ("deg degrees pa hpa kpa mbar bar hz rpm mm cm ah ppm lx lux va var", 1.0),
+        ("au arbu arbunits counts", 1.0),
+    ),
 }
 _MEGA_DIMENSIONS = ("power", "energy", "resistance")
 _SIGNS = {"%": "pct", "°": "deg", "μ": "u", "ω": "ohm", "m/s": "mps", "m s-1": "mps"}

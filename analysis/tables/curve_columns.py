@@ -78,13 +78,14 @@ def _name_by_shape(choice: Choice, options: ReadOptions) -> None:
     """Two columns without names are a voltage and then a current, unless their shape says not."""
     block = choice.block
     pairs = sum(sum(map(bool, row.cells)) == 2 for row in block.rows)
-    if block.kinds[:2] != ["number", "number"] or pairs < max(_FEWEST_POINTS, len(block.rows) / 2):
+    columns = [str(i + 1) for i, kind in enumerate(block.kinds) if kind == "number"]
+    if len(columns) < 2 or pairs < max(_FEWEST_POINTS, len(block.rows) / 2):
         return
-    order = {"voltage": "1", "current": "2"}
+    first, second = columns[:2]
+    if _flat_share(block, int(first) - 1) > _flat_share(block, int(second) - 1) + 0.25:
+        first, second = second, first
+    order = {"voltage": first, "current": second}
     choice.picks = choose(block, WANTED, replace(options, columns=order)).picks
-    if _flat_share(block, 0) > _flat_share(block, 1) + 0.25:
-        order = {"voltage": "2", "current": "1"}
-        choice.picks = choose(block, WANTED, replace(options, columns=order)).picks
     choice.warnings.append(
         f"the columns have no names; took number {order['voltage']} as the voltage and number "
         f"{order['current']} as the current; --column voltage=N --column current=N and --unit "

@@ -20,6 +20,7 @@ from pvaging.analysis.tables.metadata import pairs_in
 from pvaging.analysis.tables.numbers import evident_mark, parse_numbers, split_list
 from pvaging.analysis.tables.options import ReadOptions
 from pvaging.analysis.tables.overrides import given_unit
+from pvaging.analysis.tables.spaced import join_stamps
 from pvaging.results_schema.errors import InputError
 
 _POINTS = (fields.VOLTAGE, fields.CURRENT)
@@ -107,12 +108,18 @@ def header_curves(sheet: Sheet, options: ReadOptions) -> tuple[Extract, list[Fil
     sheet = sheet.whole()
     header = sheet.rows[index]
     rows = [row for row in sheet.rows[index + 1 :] if not is_blank(row.cells)]
+    if sheet.delimiter == SPACES:
+        rows = [Row(row.line, [*join_stamps(row.cells[:2]), *row.cells[2:]]) for row in rows]
     width = first + len(voltages)
     is_curve = [_is_row_of_currents(row, first) for row in rows]
     notes = [row for row, keep in zip(rows, is_curve, strict=True) if not keep]
     rows = [row for row, keep in zip(rows, is_curve, strict=True) if keep]
-    if wide := next((row for row in rows if any(row.cells[width:])), None):
-        raise InputError(f"{sheet.path}, line {wide.line}: more currents than voltages; mend it")
+    for row in rows:
+        if any(row.cells[width:]) or (sheet.delimiter == SPACES and len(row.cells) < width):
+            raise InputError(
+                f"{sheet.path}, line {row.line}: {len(row.cells) - first} currents stand under "
+                f"{len(voltages)} voltages; mend or remove the row"
+            )
     points = [(voltages, (row.cells + [""] * width)[first:width]) for row in rows]
     if not _some_curve_falls(points):
         return None

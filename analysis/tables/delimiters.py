@@ -13,8 +13,8 @@ _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 """Commas and spaces come last, since they also occur inside numbers and names."""
 _LINES_IN_A_CELL = 200
 _SAMPLED_LINES = 150
-_SPACED_CELL = re.compile(r'"([^"]*)"|(\[[^\]]*\]|\([^)]*\)|\S+)')
-_CUT_THROUGH_NUMBERS = re.compile(r"[\d.eE+-]*\d +[-+]?\d+")
+_SPACED_CELL = re.compile(r'"([^"]*)"|(\[[^\]]*\]\S*|\([^)]*\)\S*|\S+)')
+_CUT_THROUGH_NUMBERS = re.compile(r"[\d.eE+-]*\d[ ;|]+[-+]?\d+")
 
 
 class Row(NamedTuple):
@@ -54,7 +54,7 @@ def _score(lines: Sequence[str], delimiter: str) -> float:
     if not data:
         return 0.0
     has_header = any(abs(width - data.most_common(1)[0][0]) <= 1 for width in headers)
-    return data.total() * (1.0 if has_header or delimiter == "\t" else 0.65)
+    return data.total() * (1.0 if has_header or delimiter == "\t" else 0.5)
 
 
 def _is_cut_wrongly(cells: list[str], delimiter: str) -> bool:

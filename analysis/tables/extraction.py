@@ -21,7 +21,8 @@ from pvaging.analysis.tables.options import ReadOptions
 from pvaging.analysis.tables.overrides import flag_name
 from pvaging.analysis.tables.stamps import Integers
 from pvaging.analysis.tables.table import Column, Skipped, Source
-from pvaging.analysis.tables.time_reader import DurationReader, TimeReader
+from pvaging.analysis.tables.time_columns import even_steps
+from pvaging.analysis.tables.time_reader import DurationReader, StepReader, TimeReader
 from pvaging.results_schema.errors import InputError
 
 EMPTY = "no value in the columns read"
@@ -99,6 +100,8 @@ class _Extraction:
             return TextReader(pick, self.block, self.options)
         if self.block.kinds[pick.columns[0]] == "clock":
             return DurationReader(pick, self.block, self.options)
+        if pick.header.startswith("X_Value") and even_steps(self.block, pick.columns[0]):
+            return StepReader(pick, self.block, self.options)
         return NumberReader(pick, self.block, self.options, self.mark)
 
     def read_columns(self) -> None:

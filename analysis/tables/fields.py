@@ -47,7 +47,8 @@ class Field:
 _AT_STC = "stc, corrected, corr, korrigiert, korr, corregida"
 _DERIVED = (
     "loss, change, delta, ratio, normalized, normalised, norm, rel, relative, degradation, "
-    "verlust, perdida, alpha, beta, gamma, tk, half"
+    "verlust, perdida, alpha, beta, gamma, tk, half, Δ, diff, dpmax, dpm, dpmp, dpmpp, "
+    "disc, dvoc, dff"
 )
 _ELECTRONICS = "battery, batt, bat, batterie, bateria, lamp, lampe, heater, monitor, fan"
 _NOT_A_CLIMATE = (
@@ -210,10 +211,10 @@ UV_IRRADIANCE = Field(
 MODULE_TEMPERATURE = Field(
     names.MODULE_TEMPERATURE,
     [
-        *_temperature_of("module", "mod", "modul", "modulo", "panel", "pv", "bom", "back"),
+        *_temperature_of("module", "mod", "modul", "modulo", "panel", "bom", "back"),
         *_temperature_of("cell", "zell", "zellen", "celula", "celda", "backsheet"),
         *_temperature_of("sample", "specimen", "dut", "product", "proben", "prüfling", "muestra"),
-        "back of module",
+        *("back of module", "tpv"),
     ],
     "degC",
     fallback="tm, tc, thermocouple, thermoelement, termopar, rtd, module, modul, modulo, mod",

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -20,7 +20,7 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-NOISE = _words("avg average mean smp value val values actual act ist wert valor real in en de pv")
+_NOISE = _words("avg average mean smp value val values actual act ist wert valor real in en de pv")
 """Words that add nothing to a header's meaning. PV is a controller's 'process value'."""
 _NOT_A_READING = _words(
     "set setpoint setting sp sv soll target consigna nameplate nominal nenn rated datasheet "
@@ -44,6 +44,7 @@ _TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\dA-Za-z_]+|[%°]")
 _COMPOUND = re.compile(
     r"(temperatur[ea]?|temp$|feuchtigkeit|feuchte|leistung|spannung|strom|soll|wert$)"
 )
+_BARE_UNIT = re.compile(r"m[AVW](?:/cm[2²])?|°[CF]|W/m[2²]")
 _LONGEST_HEADER = 120
 _LONGEST_SPELLING = 6
 
@@ -99,6 +100,8 @@ def parse_header(text: str) -> Header:
         if inside in ("", "-") or (unit is None and looks_like_unit(inside)):
             name = name[: bracket.start()] + name[bracket.end() :]
             unit = inside.strip("-") or unit
+    if unit is None and _BARE_UNIT.fullmatch(name):
+        name, unit = "", name
     words = []
     for token in _TOKEN.finditer(_plain_letters(name)):
         start = token.start()
@@ -109,7 +112,7 @@ def parse_header(text: str) -> Header:
 
 
 @lru_cache(maxsize=512)
-def _folded(words: Sequence[str]) -> frozenset[str]:
+def _folded(words: Collection[str]) -> frozenset[str]:
     return frozenset(map(fold, words))
 
 
@@ -137,9 +140,7 @@ def _is_id(header: Header, index: int) -> bool:
 def _holds_together(header: Header, span: list[int]) -> bool:
     """U/V is no UV, and P_M1 is the power of M1 rather than a first Pm."""
     first, last = header.words[span[0]], header.words[span[-1]]
-    if len(span) == 1:
-        return True
-    if len(last.text) > 1:
+    if len(span) == 1 or len(last.text) > 1:
         return True
     between = header.name[first.end : last.start]
     return "/" not in between and not (between and header.name[last.end : last.end + 1].isdigit())
@@ -175,7 +176,7 @@ def _fit_spelling(text: str, field: Field, spelling: str, weak: bool) -> Fit | N
     elif field.kind == "text" and unit is not None and dimension_of(unit) != "time":
         return None
     rest = [i for i in range(len(header.words)) if i not in span | unit_span]
-    rest = [i for i in rest if header.words[i].text not in _folded(tuple(NOISE))]
+    rest = [i for i in rest if header.words[i].text not in _folded(_NOISE)]
     others = tuple(header.words[i].text for i in rest)
     if not _is_convincing(field, spelling, weak, unit, others):
         return None
@@ -257,7 +258,7 @@ def _fit_unit(header: Header, field: Field) -> Fit | None:
     anonymous = all(len(word) == 1 or word.isdigit() or word in _CHANNEL_WORDS for word in others)
     if quantity not in field.spellings or not (anonymous or humidity):
         return None
-    if (not others or any(word.isdigit() for word in others)) or humidity:
+    if not others or any(word.isdigit() for word in others) or humidity:
         return Fit(frozenset(), 0, True, header.unit, others, header.name.strip())
     return None
 

@@ -7,12 +7,16 @@ from functools import cached_property
 
 from pvaging.analysis.tables.cells import Kind, column_kind, is_value, kind_of
 from pvaging.analysis.tables.delimiters import SPACES, Row
+from pvaging.analysis.tables.fields import SAMPLE
+from pvaging.analysis.tables.headers import fit
 from pvaging.analysis.tables.files import Sheet
 from pvaging.analysis.tables.header_rows import compose_headers, count_known, is_subheader
 from pvaging.analysis.tables.spaced import align_spaced
 
 _HEADER_ROWS = 5
 _SAMPLED_ROWS = 200
+_ROWS_THAT_SETTLE = 100
+"""Until then a table may be a list of keys and values, which the real table is yet to follow."""
 _RULE = re.compile(r"[-=*_#+:~ ]*")
 
 
@@ -74,17 +78,20 @@ def find_blocks(sheet: Sheet) -> list[Block]:
     while index < len(sheet.rows):
         current = blocks[-1] if blocks else None
         row = sheet.rows[index]
-        if current and current.is_data(row.cells) and not _outgrows(current, row):
-            current.rows += [*current.notes, row]
-            current.notes, current.end = [], index + 1
-        elif not is_blank(row.cells):
-            if block := _headed(sheet, index, current) or _headless(sheet, index, current):
+        is_data = current is not None and current.is_data(row.cells)
+        is_settled = current is not None and len(current.rows) >= _ROWS_THAT_SETTLE
+        if not (is_data and is_settled) and not is_blank(row.cells):
+            block = _headed(sheet, index, current, is_data) or _headless(sheet, index, current)
+            if block:
                 blocks.append(block)
                 index = block.end
                 continue
-            if current:
-                current.notes.append(row)
         index += 1
+        if current and is_data:
+            current.rows += [*current.notes, row]
+            current.notes, current.end = [], index
+        elif current and not is_blank(row.cells):
+            current.notes.append(row)
     for block in blocks:
         block.is_last = block is blocks[-1]
         _keep_unfinished_rows(block)
@@ -93,14 +100,6 @@ def find_blocks(sheet: Sheet) -> list[Block]:
                 sheet.rows[block.start].text, block.headers, block.rows
             )
     return blocks
-
-
-def _outgrows(block: Block, row: Row) -> bool:
-    """Numbers alone after what was a list of keys and values, and only looked like a table."""
-    first = block.rows[0].cells[0] if block.rows else ""
-    if kind_of(row.cells[0]) != "number" or not block.notes or kind_of(first) != "text":
-        return False
-    return count_known(block.headers) < 2 and all(is_value(cell) for cell in row.cells if cell)
 
 
 def block_from(sheet: Sheet, index: int) -> Block:
@@ -122,12 +121,12 @@ def _keep_unfinished_rows(block: Block) -> None:
         block.end += 1
 
 
-def _headed(sheet: Sheet, index: int, current: Block | None) -> Block | None:
+def _headed(sheet: Sheet, index: int, current: Block | None, is_data: bool) -> Block | None:
     """The table whose header is this row, if it is one."""
     cells = sheet.rows[index].cells
     names = [i for i, cell in enumerate(cells) if kind_of(cell) == "text"]
     is_key = bool(names) and cells[names[0]].endswith(":") and not cells[names[-1]].endswith(":")
-    if not names or is_key:
+    if not names or is_key or (is_data and len(names) < 2 and not _names_samples(cells[names[0]])):
         return None
     below, first = _rows_down_to_values(sheet.rows, index)
     if first is None:
@@ -135,12 +134,28 @@ def _headed(sheet: Sheet, index: int, current: Block | None) -> Block | None:
     values = [i for i, cell in enumerate(sheet.rows[first].cells) if is_value(cell)]
     if any(_rank(sheet.rows[i].cells) > _rank(cells) for i in below if not _is_sub(sheet, i)):
         return None
+    if _heads_results_by_time(cells, sheet.rows[first].cells):
+        return Block(sheet, index, list(cells), values, end=index + 1)
+    if is_data and count_known([cells[i] for i in values if i in names]) < 2:
+        return None
     if not _starts_a_table(sheet, index, names, values, current):
         return None
     headers, used = compose_headers(sheet, index, below)
     end = below[used] if used < len(below) else first
     named = [i for i in values if i < len(headers) and headers[i]]
     return Block(sheet, index, headers, named or values, end=end)
+
+
+def _names_samples(cell: str) -> bool:
+    found = fit(cell, SAMPLE)
+    return found is not None and not found.others
+
+
+def _heads_results_by_time(cells: list[str], below: list[str]) -> bool:
+    """``Sample, 0 h, 500 h, 1000 h`` is a header, numbers and all."""
+    label, *stages = filter(None, cells)
+    is_as_wide = len(stages) >= sum(map(bool, below)) - 1 > 1
+    return is_as_wide and any(map(is_value, stages)) and _names_samples(label) and not count_known(below[1:]) and stages == list(dict.fromkeys(stages))
 
 
 def _is_sub(sheet: Sheet, index: int) -> bool:
@@ -177,6 +192,8 @@ def _starts_a_table(
         return False
     if known >= 2 or (sheet.delimiter == SPACES and count_known(cells) >= 2):
         return True
+    if known and len(over_values) == len(values) > 2:
+        return True
     covers = len(over_values) >= len(values) - 1 and bool(over_values)
     if current is None or not count_known(current.headers):
         return covers or known > 0
@@ -187,14 +204,22 @@ def _starts_a_table(
 
 def _headless(sheet: Sheet, index: int, current: Block | None) -> Block | None:
     """Numbers alone, after metadata or at the top of a file."""
+    if current and not _is_a_listing(current):
+        return None
     cells = [cell for cell in sheet.rows[index].cells if cell]
     if len(cells) < 2 or not all(map(is_value, cells)):
-        return None
-    if current and current.rows and is_value(current.rows[0].cells[0]):
         return None
     row = sheet.rows[index]
     values = [i for i, cell in enumerate(row.cells) if cell]
     return Block(sheet, index, _declared_headers(sheet, index), values, [row], end=index + 1)
+
+
+def _is_a_listing(block: Block) -> bool:
+    """Whether the rows so far are keys and values, which only looked like a table."""
+    if not block.rows or any(is_value(next(filter(None, row.cells))) for row in block.rows[-3:]):
+        return False
+    names = [name for i, name in enumerate(block.headers) if i in block.value_columns]
+    return len(names) < 2 and not count_known(names)
 
 
 def _declared_headers(sheet: Sheet, index: int) -> list[str]:

@@ -25,6 +25,8 @@ def pairs_in(rows: Iterable[Row]) -> dict[str, str]:
 def _cells(row: Row) -> list[str]:
     if not row.text:
         return [cell for cell in row.cells if cell.strip("#:=")]
+    if len(by_gaps := re.split(r"\s{2,}", row.text.strip())) > 1:
+        return _cells(Row(row.line, by_gaps))
     if _PAIR.fullmatch(row.text.strip()):
         return [row.text.strip()]
     first = next((i for i, cell in enumerate(row.cells) if is_value(cell)), len(row.cells) - 1)
@@ -73,10 +75,8 @@ def _beside(block: Block) -> Iterator[Row]:
 
 def as_column(key: str, value: str) -> tuple[str, str]:
     """A pair as a header and a cell. Values that differ from curve to curve stay text."""
-    values = (
-        set(re.split(r"[;,]\s+", value.strip("[]"))) if "; " in value or value[0] == "[" else ()
-    )
-    value = next(iter(values)) if len(values) == 1 else value
+    values = set(re.split(r"[;,]?\s+", value.strip("[]")))
+    value = values.pop() if len(values) == 1 and is_value(min(values)) else value
     number = NUMBER.match(value)
     if number and (unit := value[number.end("digits") :].strip("[]() ")) and _is_unit(unit):
         return f"{key} [{unit}]", number["digits"]

@@ -173,12 +173,12 @@ class TableFile:
 
     def _one_table(self, choices: list[Choice], warnings: list[str]) -> list[Choice]:
         """The best table, in the parts that a repeated header cuts it into."""
-        grouped: dict[Any, list[Choice]] = {}
+        tables: list[list[Choice]] = []
         for each in choices:
-            sheet = each.block.sheet
-            key = sheet.name, sheet.turned and id(sheet), tuple(each.block.headers)
-            grouped.setdefault(key, []).append(each)
-        tables = list(grouped.values())
+            parts = next((parts for parts in tables if _continues(parts[0].block, each.block)), [])
+            if not parts:
+                tables.append(parts)
+            parts.append(each)
         if self.options.table:
             return _numbered(
                 self.path, tables if len(tables) > 1 else [[c] for c in choices], self.options.table
@@ -240,11 +240,25 @@ class TableFile:
         names = " or ".join(flag_name(each).replace("_", " ") for each in missing)
         headers = listed(list(filter(None, best.block.headers)), 12) or "columns without names"
         first = missing[0]
+        for header in best.block.headers:
+            if (found := fit(header, first.but(unit=""))) and found.unit and not found.others:
+                return (
+                    f"{where(best.block, best.block.line)}: no column holds the {names}, since "
+                    f"'{header}' does not convert to {first.unit}; name another with --column "
+                    f"{flag_name(first)}=HEADER, or this one and its --unit {flag_name(first)}=UNIT"
+                )
         like = f"head it '{first.spellings[0]}', or " if first.spellings else ""
         return (
             f"{where(best.block, best.block.line)}: no column holds the {names} among {headers}; "
             f"{like}name it with --column {flag_name(first)}=HEADER (or its number)"
         )
+
+
+def _continues(first: Block, second: Block) -> bool:
+    """A logger that restarts writes its header again, perhaps with a channel more or less."""
+    names, others = set(first.headers) - {""}, set(second.headers) - {""}
+    alike = names == others or (len(names & others) > 1 and (names < others or others < names))
+    return first.sheet is second.sheet and alike
 
 
 def _numbered(path: Path, tables: list[list[Choice]], number: int) -> list[Choice]:

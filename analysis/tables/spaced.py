@@ -1,54 +1,91 @@
-"""Columns parted by spaces alone, where names and stamps hold spaces too."""
+"""Columns parted by spaces alone, where names, labels and stamps hold spaces too."""
 
 import re
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from pvaging.analysis.tables.cells import is_value, kind_of
 from pvaging.analysis.tables.delimiters import Row
 from pvaging.analysis.tables.fields import VOCABULARY
 from pvaging.analysis.tables.headers import fit, fold
 
+_BETWEEN_GAPS = re.compile(r"\S+(?: \S+)*")
+_SAMPLED_ROWS = 60
+
 
 def join_brackets(cells: list[str]) -> list[str]:
     """``Voltage (V) I / mA`` is two names; a row of bracketed units stays as it is."""
-    joined: list[str] = []
-    for cell in cells:
-        follows_name = bool(joined) and not joined[-1].endswith((")", "]"))
-        is_unit = cell.startswith(("(", "[")) or cell in ("/", "in")
-        if follows_name and (is_unit or joined[-1].endswith((" /", " in"))):
-            joined[-1] += f" {cell}"
-        else:
-            joined.append(cell)
-    return joined
+
+    def belong_together(first: str, second: str) -> bool:
+        is_unit = second.startswith(("(", "[")) or second in ("/", "in")
+        return (is_unit and not first.startswith(("(", "["))) or first.endswith((" /", " in"))
+
+    return _join(cells, belong_together)
+
+
+def join_stamps(cells: list[str]) -> list[str]:
+    return _join(cells, lambda first, second: kind_of(f"{first} {second}") in ("stamp", "clock"))
 
 
 def align_spaced(text: str, headers: list[str], rows: list[Row]) -> tuple[list[str], list[Row]]:
     """Headers and rows of one width, as far as wider gaps and the cells' kinds tell how."""
     if not rows or not any(headers) or all(len(row.cells) == len(headers) for row in rows):
         return headers, rows
-    by_gaps = _by_gaps(text.lstrip("# "))
-    for names in (headers, by_gaps, _join_spellings(headers)):
-        aligned = [align_row(row, len(names)) for row in rows]
-        if Counter(len(row.cells) for row in aligned).most_common(1)[0][0] == len(names) > 1:
-            return names, aligned
-    return headers, rows
+    sample = rows[:_SAMPLED_ROWS]
+
+    def rows_that_fit(names: list[str]) -> int:
+        aligned = align_rows(sample, len(names), sample)
+        return sum(len(row.cells) == len(names) for row in aligned) if len(names) > 1 else 0
+
+    by_gaps = _BETWEEN_GAPS.findall(text.lstrip("# "))
+    names = max((headers, by_gaps, _join_spellings(headers)), key=rows_that_fit)
+    aligned = align_rows(rows, len(names), sample)
+    if len(names) == len(by_gaps):
+        aligned = [_by_place(row, text) if len(row.cells) < len(names) else row for row in aligned]
+    return names, aligned
 
 
-def align_row(row: Row, width: int) -> Row:
-    """A row with too many cells, its stamps and names of several words put together again."""
-    if len(row.cells) <= width:
+def align_rows(rows: Sequence[Row], width: int, examples: Sequence[Row]) -> list[Row]:
+    """Rows with too many cells, their stamps and labels of several words put together again."""
+    cuts = (cut for row in examples for cut in (row.cells, join_stamps(row.cells)))
+    model = next((cut for cut in cuts if len(cut) == width), [])
+    return [row if len(row.cells) == width else _aligned(row, width, model) for row in rows]
+
+
+def _aligned(row: Row, width: int, model: list[str]) -> Row:
+    by_gaps = _BETWEEN_GAPS.findall(row.text)
+    if len(row.cells) < width:
         return row
-    stamps = _join(row.cells, lambda a, b: kind_of(f"{a} {b}") in ("stamp", "clock"))
-    words = _join(row.cells, lambda a, b: not is_value(a) and not is_value(b))
-    for cells in (_by_gaps(row.text), stamps, words, _join_label(stamps, width)):
+    stamps = join_stamps(row.cells)
+    words = _join(stamps, lambda first, second: not is_value(first) and not is_value(second))
+    for cells in (by_gaps, stamps, _like(model, stamps), words):
         if len(cells) == width:
             return Row(row.line, cells)
     return row
 
 
-def _by_gaps(text: str) -> list[str]:
-    return re.split(r"\s{2,}", text.strip())
+def _like(model: list[str], cells: list[str]) -> list[str]:
+    """The surplus goes to the last label that leaves values where the model row has them."""
+    surplus = len(cells) - len(model)
+    for i in reversed([i for i, cell in enumerate(model) if kind_of(cell) == "text"]):
+        joined = [*cells[:i], " ".join(cells[i : i + surplus + 1]), *cells[i + surplus + 1 :]]
+        pairs = zip(model, joined, strict=False)
+        if kind_of(cells[min(i, len(cells) - 1)]) == "text" and not any(
+            is_value(above) and kind_of(cell) == "text" for above, cell in pairs
+        ):
+            return joined
+    return cells
+
+
+def _by_place(row: Row, header: str) -> Row:
+    """In aligned columns, an empty cell shows in what the others stand under."""
+    names = [match.span() for match in _BETWEEN_GAPS.finditer(header.replace("#", " ", 1))]
+    cells = [""] * len(names)
+    for match in _BETWEEN_GAPS.finditer(row.text):
+        under = [i for i, (a, b) in enumerate(names) if a < match.end() and match.start() < b]
+        if len(under) != 1 or cells[under[0]]:
+            return row
+        cells[under[0]] = match[0]
+    return Row(row.line, cells)
 
 
 def _join(cells: list[str], belong_together: Callable[[str, str], bool]) -> list[str]:
@@ -59,20 +96,6 @@ def _join(cells: list[str], belong_together: Callable[[str, str], bool]) -> list
         else:
             joined.append(cell)
     return joined
-
-
-def _join_label(cells: list[str], width: int) -> list[str]:
-    """The surplus goes to the last label, as in ``DIN Dry 5`` and ``DH Light Soaking``."""
-    surplus = len(cells) - width
-    words = [i for i, cell in enumerate(cells) if kind_of(cell) == "text"]
-    if not words:
-        return cells
-    start = max(words[0], words[-1] - surplus) if len(words) > 2 else words[-1]
-    return [
-        *cells[:start],
-        " ".join(cells[start : start + surplus + 1]),
-        *cells[start + surplus + 1 :],
-    ]
 
 
 def _join_spellings(headers: list[str]) -> list[str]:

@@ -140,6 +140,7 @@ def serial_form(value: float) -> str | None:
     forms = {
         "Excel serial days": (30_000, 60_000),
         "yyyymmdd": (19_820_101, 20_641_231),
+        "yyyymmddhhmmss": (1.982e13, 2.065e13),
         "Unix seconds": (4e8, 3e9),
         "LabVIEW seconds": (3e9, 5e9),
         "Unix milliseconds": (4e11, 3e12),
@@ -151,8 +152,12 @@ def parse_serials(values: NDArray[np.float64], form: str) -> Parts:
     """Dates written as numbers."""
     parts = Parts.empty(len(values))
     with np.errstate(invalid="ignore", over="ignore"):
-        if form == "yyyymmdd":
-            whole = np.nan_to_num(values).clip(0, 1e9).astype(np.int64)
+        if form.startswith("yyyymmdd"):
+            whole = np.nan_to_num(values).clip(0, 1e14).astype(np.int64)
+            if form.endswith("ss"):
+                whole, clock = np.divmod(whole, 10**6)
+                seconds = clock // 10_000 * 3600 + clock // 100 % 100 * 60 + clock % 100
+                parts.clock = seconds * SECOND
             parts.day_first = midnight(whole // 10_000, whole // 100 % 100, whole % 100)
         else:
             seconds = {

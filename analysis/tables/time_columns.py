@@ -66,6 +66,16 @@ def _is_date_column(block: Block, column: int, options: ReadOptions) -> bool:
     return bool(named) and holds_dates(block, column, options)
 
 
+def even_steps(block: Block, column: int) -> tuple[float, float] | None:
+    """The first time and the step that LabVIEW states when it leaves its X column empty."""
+    above = block.sheet.rows[max(0, block.start - 12) : block.start]
+    stated = {row.cells[0]: row.cells[1] for row in above if len(row.cells) > 1}
+    cells = [stated.get("X0", ""), stated.get("Delta_X", "")]
+    start, step = parse_numbers(cells, evident_mark(cells) or ".")[0]
+    is_stated = block.headers[column].startswith("X_Value") and np.isfinite(start + step)
+    return (start, step) if is_stated and block.kinds[column] == "empty" else None
+
+
 def time_candidates(
     block: Block, wanted: Field, free: list[int], options: ReadOptions
 ) -> tuple[dict[int, Fit], list[int]]:

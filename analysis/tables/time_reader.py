@@ -27,7 +27,7 @@ from pvaging.analysis.tables.stamps import (
     serial_form,
     snap_to_seconds,
 )
-from pvaging.analysis.tables.time_columns import calendar_part, sampled_numbers
+from pvaging.analysis.tables.time_columns import calendar_part, even_steps, sampled_numbers
 
 _LENGTHS = {"hour": HOUR, "minute": 60 * SECOND, "second": SECOND}
 
@@ -186,3 +186,16 @@ class DurationReader(Reader):
                 f"'{self.pick.header}' has no date, so each step back was taken for one midnight"
             )
         return seconds * self.scale("s").factor
+
+
+class StepReader(Reader):
+    """Elapsed time that a file gives as a start and a step."""
+
+    def add(self, cells: Mapping[int, Any]) -> Mask:
+        self.chunks.append(len(cells[self.pick.columns[0]]))
+        return np.zeros(self.chunks[-1], dtype=bool)
+
+    def finish(self) -> Any:
+        start, step = even_steps(self.block, self.pick.columns[0]) or (np.nan, np.nan)
+        self.unit = f"steps of {step:g} s"
+        return (start + step * np.arange(sum(self.chunks))) * self.scale("s").factor
