@@ -22,6 +22,7 @@ Interval = tuple[float | None, float | None]
 ENERGY, HUMIDITY, SWING = "activation_energy_ev", "humidity_exponent", "swing_exponent"
 _LEAST_SPREAD = {ENERGY: 0.3, HUMIDITY: 0.1, SWING: 0.05}
 """A stress varies if its term does by this much: about 3 K, a tenth of the RH, 5 % of the swing."""
+_WORDS = {ENERGY: "activation energy", HUMIDITY: "humidity exponent", SWING: "swing exponent"}
 _CONFOUNDED = 0.98
 
 
@@ -200,7 +201,7 @@ def _intervals(found: dict[str, float], margins: Floats) -> dict[str, Interval]:
 
 def _doubts(found: dict[str, float], intervals: dict[str, Interval], design: Floats) -> list[str]:
     doubts = [
-        f"the {name.removesuffix('_ev').replace('_', ' ')} is not shown to be above 0: "
+        f"the {_WORDS[name]} is not shown to be above 0: "
         "the samples may not age faster under more stress"
         for name, value in found.items()
         if min(value, intervals.get(name, (value,))[0] or 0.0) <= 0
@@ -225,8 +226,8 @@ def _at_site(
     needed = {SWING} if SWING in found else {ENERGY, HUMIDITY}
     for name in sorted(needed - found.keys() - held.keys()):
         warnings.append(
-            f"field years assume {name} = {assumed[name]:g} from the literature, as the tests do "
-            "not vary that stress; their interval leaves this out"
+            f"field years assume the literature's {_WORDS[name]} of {assumed[name]:g}, as the "
+            "tests do not vary that stress; their interval leaves this out"
         )
 
     def years(constants: dict[str, float]) -> float | None:

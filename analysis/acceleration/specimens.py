@@ -10,13 +10,13 @@ import pandas as pd
 from pvaging.analysis import tables
 from pvaging.analysis.acceleration.regression import Series
 from pvaging.analysis.degradation import stage_table
-from pvaging.analysis.degradation.from_table import CYCLES
 from pvaging.analysis.heat.balance import DARK_W_M2
 from pvaging.analysis.lifetime import readouts
-from pvaging.analysis.population.lives import HOURS, STATUS, survivors
+from pvaging.analysis.population.lives import CYCLES, HOURS, STATUS, survivors
 from pvaging.analysis.tables import Field, ReadOptions, Source, Table, TableFile, fields
 from pvaging.results_schema import names
 from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.records import Json, PlannedTest
 from pvaging.results_schema.run import Run
 from pvaging.results_schema.store import is_run, read_run
 
@@ -34,6 +34,7 @@ _TEMPERATURES = (HIGHEST, fields.MODULE_TEMPERATURE, fields.TEMPERATURE, fields.
 _SAME_LEVEL = {"temperature_c": 3.0, "humidity_pct": 5.0, "swing_k": 4.0}
 """Values that are closer than this are one level, as measured on different days."""
 _POSSIBLE = {"temperature_c": (-60, 250), "humidity_pct": (1, 100), "swing_k": (1, 300)}
+_LENGTHS = ("duration", "cycles", "before", "measure_every")
 _STEADY_K = 5.0
 _CYCLING_K = 20.0
 
@@ -94,17 +95,31 @@ def of_run(run: Run, warnings: list[str]) -> list[Specimen]:
     frame = frame[frame["stressed"] & (frame["hours"] > 0)]
     if frame.empty:
         raise InputError(f"{where} has no measurement after any stress yet; leave it out")
-    first = frame["test"].min()
-    if frame["test"].max() > first:
+    tests = run.header.tests
+    first = last = int(frame["test"].min())
+    while last + 1 < len(tests) and _stress_of(tests[last + 1]) == _stress_of(tests[first]):
+        last += 1
+    if frame["test"].max() > last:
         notes.append(f"{where}: only its first stress test is used")
     warnings += notes
-    readings = run.readings[(run.readings[names.TEST] == first) & run.readings[names.EXPOSING]]
+    frame = frame[frame["test"] <= last]
+    frame = frame.assign(
+        **{key: readouts.over_all_tests(frame, key) for key in ("hours", "cycles")}
+    )
+    readings = run.readings
+    readings = readings[readings[names.TEST].between(first, last) & readings[names.EXPOSING]]
     if names.IRRADIANCE in readings and (readings[names.IRRADIANCE] > DARK_W_M2).mean() > 0.1:
         warnings.append(f"{where} was under light, which these laws leave out")
     return [
         _at_measured_stress(run, sample, own, readings)
-        for sample, own in frame[frame["test"] == first].groupby("sample", sort=False)
+        for sample, own in frame.groupby("sample", sort=False)
     ]
+
+
+def _stress_of(test: PlannedTest) -> Json:
+    """What a test shares with its extension."""
+    stated = {key: value for key, value in test.parameters.items() if key not in _LENGTHS}
+    return stated | {"procedure": test.procedure}
 
 
 def _at_measured_stress(

@@ -154,6 +154,7 @@ def _in_plane(
     tilt = abs(latitude) if site.tilt is None else site.tilt
     azimuth = (180.0 if latitude >= 0 else 0.0) if site.azimuth is None else site.azimuth
     times = (frame.index - pd.Timedelta(hours=offset_h)).tz_localize("UTC")
+    day = times.day_of_year.to_numpy()
     sun = solarposition.get_solarposition(times, latitude, longitude)
     zenith, ghi = sun["apparent_zenith"].to_numpy(), frame[GHI.name].to_numpy()
     if np.nansum(ghi[zenith > 96]) > 0.01 * np.nansum(ghi):
@@ -164,9 +165,9 @@ def _in_plane(
     if DNI.name in frame and DHI.name in frame:
         dni, dhi = frame[DNI.name].to_numpy(), frame[DHI.name].to_numpy()
     else:
-        parts = irradiance.erbs(ghi, zenith, times.dayofyear.to_numpy())
+        parts = irradiance.erbs(ghi, zenith, day)
         dni, dhi = parts["dni"], parts["dhi"]
-    extra = irradiance.get_extra_radiation(times).to_numpy()
+    extra = irradiance.get_extra_radiation(day)
     total = irradiance.get_total_irradiance(
         tilt, azimuth, zenith, sun["azimuth"].to_numpy(), dni, ghi, dhi, extra, model="haydavies"
     )
@@ -212,7 +213,7 @@ def _weighted(
     frame[HOURS] = (365 if thin else _DAYS_IN_MONTH[month]) / np.bincount(slot)[slot]
     if thin:
         warnings.append(
-            f"{where}: {days.sum()} days are scaled up to a year, without {', '.join(thin)}; "
+            f"{where}: {days.sum()} days are scaled up to a year, with {len(thin)} months lacking; "
             "seasons differ, so take the result as rough"
         )
     elif (unseen := 8760 - frame[HOURS].sum()) > 0.5:

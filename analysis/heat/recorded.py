@@ -1,6 +1,6 @@
 """Q_mod and Q_T of a run's samples, from its recorded time series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -53,7 +53,9 @@ def run_heat(run: Run, sample: str, model: HeatModel | None = None) -> HeatSerie
         light = np.zeros(len(readings))
     module = _channel(readings, names.sample_channel(sample, names.MODULE_TEMPERATURE))
     light = np.where(counts, light, 0.0)
-    return heat_series(elapsed, light, module, air, model, sample, run.header.interval_s)
+    clock = np.clip(elapsed, start_s, end_s)  # so that no step reaches across either end
+    series = heat_series(clock, light, module, air, model, sample, run.header.interval_s)
+    return replace(series, elapsed_s=elapsed)
 
 
 def heat_series(
@@ -91,7 +93,7 @@ def _exposed_between(run: Run, sample: str) -> tuple[float, float]:
     starts += [event.elapsed_s for event in own if event.kind == "joined"]
     ends = [event.elapsed_s for event in own if event.kind == "withdrawn"]
     if run.sample(sample).control:
-        return 0.0, -1.0
+        return 0.0, 0.0
     return max(starts, default=0.0), min(ends, default=np.inf)
 
 

@@ -114,7 +114,7 @@ def from_table(path: Path, options: ReadOptions | None) -> Measurements:
 
 def _axis(table: Table, axis: Field, samples: pd.Series, warnings: list[str]) -> pd.Series:
     values = table.frame[axis.name]
-    column = next(each for each in table.source.columns if each.name == axis.name)
+    column = readouts.column_of(table, axis)
     if axis is IRRADIATION_TIME:
         readouts.require_forward(table, values, samples, "the irradiation time")
         hours = values.groupby(samples).diff().fillna(values)

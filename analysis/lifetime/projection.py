@@ -17,7 +17,7 @@ from pvaging.analysis.lifetime.estimates import (
 )
 from pvaging.analysis.lifetime.evidence import Evidence, gather_evidence
 from pvaging.analysis.lifetime.fitting import published_curve
-from pvaging.analysis.lifetime.shapes import SIGMOID, shape_named
+from pvaging.analysis.lifetime.shapes import EXPONENTIAL, LINEAR, SIGMOID, shape_named
 from pvaging.analysis.tables import ReadOptions, Source
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.run import Run
@@ -170,6 +170,11 @@ def _on_the_curve(result: Lifetime) -> Iterator[str]:
         yield f"the sigmoid has a pole at {result.pole_wh:.4g} Wh{when} and means nothing beyond it"
         if beyond := sum(point.heat_wh >= result.pole_wh for point in result.points):
             yield f"{beyond} points lie beyond that pole, so there is no RMSE; refit the curve"
+    if result.model in (LINEAR.name, EXPONENTIAL.name):
+        yield (
+            f"the {result.model} model starts at exactly 1, so its interval leaves out any error "
+            "of the initial measurement; initial-linear allows for it"
+        )
     if result.model == SIGMOID.name and not result.published:
         yield (
             "a, b and c are poorly determined, and quite different sets fit about as well; "

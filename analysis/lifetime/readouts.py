@@ -5,6 +5,7 @@ import pandas as pd
 
 from pvaging.analysis.degradation.stages import StageTable, baselines, spans
 from pvaging.analysis.tables import Field, Table, fields
+from pvaging.analysis.tables.table import Column
 from pvaging.results_schema.errors import InputError
 
 P_R = Field(
@@ -58,6 +59,11 @@ def relative_power(
 
 def _as_fraction(table: Table, warnings: list[str]) -> pd.Series:
     p_r = table.frame[P_R.name]
+    column = column_of(table, P_R)
+    if column.unit_assumed and column.unit != P_R.unit:
+        warnings.append(
+            f"{table.where()}: '{column.header}' has no unit; it is read as a percentage"
+        )
     if not (p_r > _MOST_P_R).any():
         if p_r.max() < 0.02:
             raise InputError(
@@ -76,7 +82,7 @@ def _as_fraction(table: Table, warnings: list[str]) -> pd.Series:
 
 
 def _from_loss(table: Table, warnings: list[str]) -> pd.Series:
-    column = next(each for each in table.source.columns if each.name == LOSS.name)
+    column = column_of(table, LOSS)
     if column.unit_assumed:
         raise InputError(
             f"{table.where()}: '{column.header}' may hold fractions or percentages; say which "
@@ -114,11 +120,23 @@ def require_forward(table: Table, exposure: pd.Series, samples: pd.Series, name:
         )
 
 
+def column_of(table: Table, wanted: Field) -> Column:
+    """The header and unit from which a field was read."""
+    return next(each for each in table.source.columns if each.name == wanted.name)
+
+
 def texts(table: Table, wanted: Field, default: str = "") -> pd.Series:
     """A column of text, or the default throughout where the table has none."""
     if wanted not in table:
         return pd.Series(default, index=table.frame.index)
     return table.frame[wanted.name].astype(str)
+
+
+def over_all_tests(frame: pd.DataFrame, exposure: str) -> pd.Series:
+    """A run's ``hours`` or ``cycles``, which start anew in each test, as one count."""
+    own = frame[exposure]
+    steps = own.groupby([frame["sample"], frame["test"]]).diff().fillna(own)
+    return steps.groupby(frame["sample"]).cumsum()
 
 
 def stressed_stages(stages: StageTable, controls: set[str]) -> tuple[pd.DataFrame, list[str]]:
@@ -139,6 +157,11 @@ def stressed_stages(stages: StageTable, controls: set[str]) -> tuple[pd.DataFram
             continue
         if unknown := own["stage"][power.isna()].tolist():
             warnings.append(f"{sample} has no Pmax at {', '.join(unknown)}; those are left out")
+        flagged = [
+            f"{r.stage} ({', '.join(r.flags)})" for r in own.itertuples() if _doubtful(r.flags)
+        ]
+        if flagged:
+            warnings.append(f"{sample}: Pmax rests on a flagged curve at {', '.join(flagged)}")
         own = own.assign(
             p_r=power / power.iloc[initial],
             retained=power / power.iloc[base],
@@ -146,3 +169,7 @@ def stressed_stages(stages: StageTable, controls: set[str]) -> tuple[pd.DataFram
         )
         parts.append(own[power.notna()])
     return pd.concat(parts), [*stages.warnings, *warnings]
+
+
+def _doubtful(flags: tuple[str, ...]) -> bool:
+    return bool(set(flags) - {"stated"})

@@ -161,7 +161,7 @@ def judge_warranty(evidence: Evidence) -> WarrantyCheck:
         warnings=[
             *evidence.warnings,
             "the verdict is on the samples' mean P_R against their initial power, not the "
-            "nameplate, and only on the ageing that this exposure causes",
+            "nameplate; it takes equal heat to age a module equally in test and field",
         ],
         promises=terms.promises,
         fits=fits,

@@ -88,7 +88,7 @@ class LifeFit:
             before, after = self.family.log_survival(low), self.family.log_survival(high)
             between = before + np.log(-np.expm1(after - before))
             exact = self.family.log_density(low) - log_sigma
-        cost = -float(np.where(self.log_after == self.log_by, exact, between).sum())
+            cost = -float(np.where(self.log_after == self.log_by, exact, between).sum())
         return cost if cost < _IMPOSSIBLE else _IMPOSSIBLE
 
     def _interval(self, profile: Callable[[float], float], centre: float) -> Interval:

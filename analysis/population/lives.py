@@ -10,7 +10,6 @@ import pandas as pd
 
 from pvaging.analysis import tables
 from pvaging.analysis.degradation import stage_table
-from pvaging.analysis.degradation.from_table import CYCLES
 from pvaging.analysis.degradation.stages import StageTable
 from pvaging.analysis.lifetime import readouts
 from pvaging.analysis.tables import Field, ReadOptions, Source, Table, TableFile, fields
@@ -23,10 +22,12 @@ HOURS = fields.ELAPSED.but(
     unit="h",
     fallback=(*fields.ELAPSED.fallback, "years", "year", "months"),
 )
+CYCLES = Field("cycles", "cycles, cycle, cycles to failure, nf, zyklen, ciclos", unless="per, day")
 STATUS = Field("status", "status, state, outcome, result, failed, failure, event", kind="text")
 CENSORED = Field("censored", "censored, suspended, survived", kind="text")
 LAST_PASS = Field("last_pass", "last pass, last passed, last good, last ok, lower, left, start")
 FIRST_FAIL = Field("first_fail", "first fail, first failed, first failure, upper, right, end")
+_POWERS = fields.OTHERS.but(unit="W")
 _FAILED = re.compile(r"f|fail(ed|ure)?|1(\.0)?|true|yes|y|dead|ausgefallen|ausfall|fallo")
 _RUNNING = re.compile(r"[sc]|0(\.0)?|false|no|n|ok|pass(ed)?|running|surviv\w+|suspen\w+|censored")
 _UNIT_IN_HEADER = re.compile(r"[\[(]([^\])]+)[\])]")
@@ -65,14 +66,10 @@ def of_table(path: Path, threshold: float, options: ReadOptions | None) -> Lives
         )
     if file.has(LAST_PASS, FIRST_FAIL):
         return _of_brackets(file)
-    if (
-        file.has(counter)
-        and not file.has(fields.OTHERS.but(unit="W"))
-        and not file.has(fields.PMAX)
-    ):
-        return _of_times(
-            file.read([counter], [fields.SAMPLE, STATUS, CENSORED], strict=True), counter
-        )
+    if file.has(counter) and not file.has(fields.PMAX.but(many=True)):
+        table = file.read([counter], [fields.SAMPLE, STATUS, CENSORED, _POWERS], strict=True)
+        if STATUS in table or CENSORED in table or _POWERS not in table:
+            return _of_times(table, counter)
     return _of_stages(stage_table(path, options), set(), threshold, str(path))
 
 
@@ -99,9 +96,8 @@ def _of_stages(stages: StageTable, controls: set[str], threshold: float, where: 
             "test, with a column Hours or Cycles"
         )
     exposure = frame[known[0]]
-    if stages.source is None:  # a run counts anew in each test
-        step = exposure.groupby([frame["sample"], frame["test"]]).diff().fillna(exposure)
-        exposure = step.groupby(frame["sample"]).cumsum()
+    if stages.source is None:
+        exposure = readouts.over_all_tests(frame, known[0])
     elif (exposure.groupby(frame["sample"]).diff() < 0).any():
         raise InputError(f"{where}: the {known[0]} run backwards; count them from the start")
     lives = _bracket(frame["sample"], exposure, frame["retained"], threshold, warnings)

@@ -36,7 +36,7 @@ def acceleration_view(result: Acceleration) -> list[Block]:
         for site in result.sites
     ]
     facts = [
-        (label, f"{value:.3f}" + (f" (95 %: {interval(ends, '.3f')})" if ends else ""))
+        (label, f"{value:.4g}" + (f" (95 %: {interval(ends, '.4g')})" if ends else ""))
         for label, value, ends in constants
         if value is not None
     ]

@@ -81,6 +81,7 @@ BROKEN_ASSUMPTIONS = [
     Design("sigmoid", 10, 0.003, noisy_initial=True),
     Design("linear", 10, 0.003, noisy_initial=True),
     Design("initial-linear", 10, 0.003, noisy_initial=True),
+    Design("power", 10, 0.003, noisy_initial=True),
 ]
 
 
