@@ -155,7 +155,9 @@ def _signatures(
 ) -> Iterator[Branch]:
     if not isnan(losses.current):
         fell = _fell("Isc", losses.current)
-        yield Branch(losses.current, f"{fell}, {_share(losses.current, losses)}", _OPTICAL)
+        # A load can break fragments off the cells, which then give no current.
+        dimming = (*_OPTICAL, "cell_crack") if "mechanical" in stress.severity else _OPTICAL
+        yield Branch(losses.current, f"{fell}, {_share(losses.current, losses)}", dimming)
     if not losses.fill_factor > 0:
         return
     fell = _fell("FF", losses.fill_factor)

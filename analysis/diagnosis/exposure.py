@@ -38,7 +38,8 @@ class StressRecord:
         hours = _hours(self._elapsed_s)
         warmth = arrhenius(85.0, module_c, _ACTIVATION_EV)
         surface_pct = _surface_humidity(channel(names.HUMIDITY), _or(air_c, module_c), module_c)
-        uv_w_m2 = _or(channel(names.UV_IRRADIANCE), _UV_SHARE_OF_LIGHT * channel(names.IRRADIANCE))
+        sunlight_w_m2 = _UV_SHARE_OF_LIGHT * channel(names.IRRADIANCE)
+        uv_w_m2 = np.fmax(channel(names.UV_IRRADIANCE), sunlight_w_m2)
         steps = {
             "uv": np.maximum(uv_w_m2, 0) * hours / 1000,
             "heat": warmth * hours,
@@ -84,6 +85,8 @@ def _cycles(temperature_c: Floats) -> Floats:
     known = np.flatnonzero(np.isfinite(temperature_c))
     if not len(known):
         return cycles
+    # Readings within the same kelvin as the last add nothing, and most of a long run's are such.
+    known = known[np.diff(np.round(temperature_c[known]), prepend=np.inf) != 0]
     start = extreme = float(temperature_c[known[0]])
     at = known[0]
     for index, value in zip(known.tolist(), temperature_c[known].tolist(), strict=True):

@@ -28,6 +28,7 @@ _EXTRAPOLATION_PCT_PER_SUN = 5.0
 """Allowance for the parabola's own error beyond the brightest readings: 1 % per 200 W/m²."""
 _WIDEST_NORMAL_PCT = 2.0
 """With an interval wider than this either way, and than the tolerance, "normal" says nothing."""
+_COVERED_PCT = 50.0
 _PLAUSIBLE_PCT = (-20.0, 105.0)
 _ALARM_CONFIDENCE = 0.999
 """A rig asks thousands of times a year, so 95 % would raise false alarms."""
@@ -119,6 +120,8 @@ def judge_fit(
             f"a loss of {loss:.2f} ± {margin:.2f} % is too uncertain to hold against the tolerance "
             f"of {tolerance_pct:g} %; more readings in bright, steady sun would settle it"
         )
+    elif status == "abnormal" and loss > _COVERED_PCT:
+        reason += "; rule out snow, shade and an open circuit first"
     return OperationDiagnosis(
         status,
         f"{fit.power_w:.5g} W at STC against {initial_w:.5g} W at first: {reason}",

@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     import matplotlib.figure
 
 _LISTED, _DETAILED, _DRAWN, _STAGES_LISTED = 100, 16, 8, 14
+_OPERATING_CAVEAT = (
+    "From operating data, dirt and any error of the irradiance sensor count as the module's loss."
+)
 _MARKERS = "osD^vP<>"
 _SHARE_COLUMNS = ["Current [%]", "Voltage [%]", "FF [%]", "of it series", "of it shunt"]
 
@@ -79,6 +82,7 @@ def diagnosis_view(result: Diagnosis) -> list[Block]:
         *_figures(samples if len(samples) <= _DRAWN else worst[:_DRAWN], result.tolerance_pct),
         *(Section(f"{each.id}: {_words(each.status)}", _details(each)) for each in detailed),
         *left_out(len(detailed), len(samples), "samples' details"),
+        *[Text(_OPERATING_CAVEAT, "note")] * any(each.operation for each in samples),
         *source_view(result.source),
     ]
 
@@ -114,6 +118,8 @@ def _stage_table(stages: Sequence[StageDiagnosis]) -> list[Block]:
     listed = list(stages)
     if len(stages) > _STAGES_LISTED:
         decided = [each for each in stages if each.status != "cannot_tell"] or listed[-1:]
+        if any(each.causes for each in decided):  # a day without a bright sweep is no change
+            decided = [each for each in decided if each.causes or each.status == "normal"]
         verdicts = [None, *((each.status, each.causes[:1]) for each in decided)]
         turns = [each for n, each in enumerate(decided[:-1]) if verdicts[n] != verdicts[n + 1]]
         listed = [*turns, decided[-1]][-_STAGES_LISTED:]
@@ -161,6 +167,7 @@ def _draw_losses(
     samples: Sequence[SampleDiagnosis], tolerance_pct: float, figure: "matplotlib.figure.Figure"
 ) -> None:
     axes = figure.subplots()
+    axes.use_sticky_edges = False
     places = np.arange(len(samples))
     losses, gains = np.zeros((2, len(samples)))
     labels = ["Current", "Voltage", "Series resistance", "Shunt", "Other FF", "Not split"]
@@ -175,7 +182,6 @@ def _draw_losses(
     axes.axvline(tolerance_pct, color="C6", ls="--", lw=1, label="Tolerance")
     axes.set_yticks(places, [sample.id[:24] for sample in samples])
     axes.set(xlabel="Loss of power [%]", ylim=(len(samples) - 0.4, -0.6))
-    axes.use_sticky_edges = False
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 

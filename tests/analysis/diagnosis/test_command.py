@@ -43,6 +43,12 @@ def test_the_papers_six_cases(cli, shared):
     assert "Voc fell by 26.1 %" in samples[5]["findings"][-1]["evidence"]
 
 
+def test_modules_broken_by_a_load_have_cracked_cells(shared):
+    (flashes,) = (shared / "data/ucf_mechload").glob("*.csv")
+    samples = diagnose(flashes, stress="mechanical load").samples
+    assert [each.causes[0] for each in samples] == ["cell_crack"] * 4
+
+
 def test_a_loss_within_the_tolerance_has_no_causes(cli, table):
     path = table(HEAD, "A,Before,250,8.7,37.6", "A,After,247.5,8.61,37.6")
     (normal,) = cli("diagnose", path, "--json").json["samples"]
