@@ -12,6 +12,7 @@ from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.units import Celsius, Hours, Kelvin, Percent, Volts
 
 MQT_21 = Source("IEC 61215-2 MQT 21, IEC TS 62804-1")
+_SETTLING_S = 1800.0
 
 
 class PotentialInduced(Timed, Recovering):
@@ -52,6 +53,7 @@ class PotentialInduced(Timed, Recovering):
                 until=climate,
                 exposing=False,
             )
+            yield Hold(duration_s=_SETTLING_S, conditions=climate, exposing=False)
             yield Ask(topic="high_voltage_on", prompt=on, opens_chamber=False)
             yield Hold(duration_s=hours * HOUR, conditions=climate)
             yield Ask(topic="high_voltage_off", prompt=off, opens_chamber=False)

@@ -17,6 +17,7 @@ from pvaging.results_schema.records import Floats, PlannedTest
 from pvaging.results_schema.run import Run
 from pvaging.results_schema.store import is_run, read_run
 
+_SAME_MOMENT_S = 1e-3
 _CLIMATE = (names.AIR_TEMPERATURE, names.HUMIDITY, names.IRRADIANCE, names.UV_IRRADIANCE)
 
 
@@ -81,13 +82,7 @@ def _whole_log(run: Run, max_gap_s: float | None) -> Log:
     readings = run.readings
     time_s = readings[names.ELAPSED].to_numpy(float)
     step_s = np.diff(time_s, prepend=time_s[:1])
-    after_gap = find_gaps(step_s, max_gap_s or 2.5 * max(run.header.interval_s, 60.0))
-    for event in run.events:
-        if event.kind == "outage" and event.data.get("seconds"):  # however short it was
-            row = np.searchsorted(time_s, event.elapsed_s - event.data["seconds"] / 2)
-            after_gap[row : row + 1] = True
-    exposing = readings[names.EXPOSING].to_numpy(bool, copy=True)
-    exposing[1:] |= after_gap[1:] & exposing[:-1]  # a gap belongs to what it interrupted
+    after_gap, exposing = _gaps(run, time_s, step_s, max_gap_s)
     stressed = [sample.id for sample in run.header.samples if not sample.control]
     own = (
         names.sample_channel(sample, quantity)
@@ -107,6 +102,21 @@ def _whole_log(run: Run, max_gap_s: float | None) -> Log:
         credits_s=_credits(run, time_s, np.flatnonzero(after_gap & exposing)),
         origin=run.header.started_utc,
     )
+
+
+def _gaps(run: Run, time_s: Floats, step_s: Floats, max_gap_s: float | None) -> tuple[Mask, Mask]:
+    """The rows after a gap, and the exposing rows, with each gap that cut into an exposure."""
+    after_gap = find_gaps(step_s, max_gap_s or 2.5 * max(run.header.interval_s, 60.0))
+    waited = np.zeros(len(time_s), bool)
+    for event in run.events:
+        row = np.searchsorted(time_s, event.elapsed_s + _SAME_MOMENT_S)
+        if event.kind == "outage" and event.data["seconds"] > _SAME_MOMENT_S:
+            after_gap[row : row + 1] = True  # however short it was
+        elif event.kind == "waiting":
+            waited[row : row + 1] = True
+    exposing = run.readings[names.EXPOSING].to_numpy(bool, copy=True)
+    exposing[1:] |= after_gap[1:] & exposing[:-1] & ~waited[1:]
+    return after_gap, exposing
 
 
 def _credits(run: Run, time_s: Floats, gaps: Rows) -> Floats:

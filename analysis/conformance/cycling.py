@@ -16,6 +16,8 @@ from pvaging.results_schema.records import Floats
 
 # Shares of the swing from its middle. Two thresholds, so that noise at one makes no visits.
 _ARRIVES, _LEAVES = 0.2, 0.1
+_CROSSING_S = 120.0
+"""For how long a reading may flicker as it enters or leaves a band."""
 _REST_S = 2 * HOUR
 
 
@@ -102,6 +104,7 @@ def _visits(log: Log, swing: Floats) -> list[Visit]:
 def _with_dwells(visits: Sequence[Visit], cycling: Cycling, found: Findings) -> list[Visit]:
     """The visits with their dwells judged, less those that an end of the log cuts short."""
     log, judged = found.log, []
+    edge = round(_CROSSING_S / max(log.interval_s, 0.01))
     for hot, name, conditions, least_s in (
         (False, "cold dwell", cycling.cold, cycling.cold_dwell_s),
         (True, "hot dwell", cycling.hot, cycling.hot_dwell_s),
@@ -118,7 +121,7 @@ def _with_dwells(visits: Sequence[Visit], cycling: Cycling, found: Findings) -> 
             judged.append(replace(visit, dwell_s=dwell_s, long_enough=long_enough))
             dwells.append(max(dwell_s, least_s) if long_enough else dwell_s)
             if len(rows):
-                watched[rows[0] : rows[-1]] = True
+                watched[rows[0] + edge : max(rows[-1] - edge, 0)] = True
             if not long_enough:
                 _list_short_dwell(judged[-1], name, conditions, least_s, found)
         found.list_departures(bands, watched | _overshoot(log, conditions, hot), above_noise=True)

@@ -82,24 +82,17 @@ class Findings:
 
         ``above_noise`` spares the flicker of a noisy reading as it crosses a band's edge.
         """
-        log, channels = self.log, list(bands)
-        furthest, culprit = np.zeros(len(log)), np.zeros(len(log), np.int16)
-        clear = np.zeros(len(log), bool)
-        for index, (channel, band) in enumerate(bands.items()):
+        log = self.log
+        outside, clear = np.zeros(len(log), bool), np.zeros(len(log), bool)
+        for channel, band in bands.items():
             values, counts = log.values(channel), watched & log.applies(channel)
             self._list_blanks(channel, counts & np.isnan(values))
             beyond = np.where(counts, _beyond(values, band), 0.0)
+            outside |= beyond > 0
             clear |= beyond > (_NOISE_SIGMAS * noise_of(values) if above_noise else 0.0)
-            beyond /= _tolerance(band)
-            culprit[beyond > furthest] = index
-            furthest = np.maximum(furthest, beyond)
-        for start, stop in self.longest(furthest > 0, "excursions"):
+        for start, stop in self.longest(outside, "excursions"):
             if clear[start:stop].any():
-                row = start + int(furthest[start:stop].argmax())
-                channel = channels[culprit[row]]
-                unit, worst = names.unit_of(channel), float(log.values(channel)[row])
-                what, limit = names.label_of(channel), bands[channel].describe(unit)
-                self.excursion("out_of_band", self.span_s(start, stop), what, worst, unit, limit)
+                self._list_departure(bands, start, stop)
 
     def longest(self, mask: Mask, kind: str) -> list[tuple[int, int]]:
         """The stretches of a mask; of a flood of them, the longest, with a warning."""
@@ -114,6 +107,17 @@ class Findings:
                 f"of {len(lengths)} {kind}, the {MOST_LISTED} longest are listed; none is credited"
             )
         return np.sort(np.argsort(-lengths, kind="stable")[:MOST_LISTED])
+
+    def _list_departure(self, bands: Mapping[str, Band], start: int, stop: int) -> None:
+        part = self.log.take(slice(start, stop))
+        beyond = {
+            channel: _beyond(part.values(channel), band) * part.applies(channel) / _tolerance(band)
+            for channel, band in bands.items()
+        }
+        channel = max(beyond, key=lambda each: float(beyond[each].sum()))
+        unit, worst = names.unit_of(channel), float(part.values(channel)[beyond[channel].argmax()])
+        what, limit = names.label_of(channel), bands[channel].describe(unit)
+        self.excursion("out_of_band", self.span_s(start, stop), what, worst, unit, limit)
 
     def _list_blanks(self, channel: str, blank: Mask) -> None:
         if blank.any():

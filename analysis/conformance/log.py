@@ -136,7 +136,8 @@ def noise_of(values: Floats) -> float:
     values = values[np.isfinite(values)]
     if len(values) < 10:
         return 0.0
-    # A quarter of normal deviates lie within 0.319 σ; a second difference has 6 σ² of variance.
-    scatter = float(np.quantile(np.abs(np.diff(values, 2)), 0.25)) / 0.319 / 6**0.5
     steps = (step for step in (1.0, 0.5, 0.1) if np.allclose(values / step, np.rint(values / step)))
-    return max(scatter, next(steps, 0.0) / 12**0.5)
+    # Rounded readings often repeat, which would hide their noise: spread each over its last digit.
+    values = values + next(steps, 0.0) * np.random.default_rng(0).random(len(values))
+    # A quarter of normal deviates lie within 0.319 σ; a second difference has 6 σ² of variance.
+    return float(np.quantile(np.abs(np.diff(values, 2)), 0.25) / 0.319 / 6**0.5)

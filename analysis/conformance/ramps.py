@@ -12,6 +12,7 @@ from pvaging.results_schema.records import Floats
 _MEAN_OVER_S = 450.0
 _NOISE_SIGMAS = 5.0
 _NOISIEST_K = 1.0
+_ROUNDING = 1.005  # a ramp that is programmed at the limit keeps to it
 
 
 def judge_ramps(cycling: Cycling, channels: list[str], found: Findings) -> Mask:
@@ -23,10 +24,11 @@ def judge_ramps(cycling: Cycling, channels: list[str], found: Findings) -> Mask:
     for index, channel in enumerate(channels):
         values = np.where(log.applies(channel), log.values(channel), np.nan)
         rate, doubt = ramp_rates(log.time_s, values, log.interval_s)
+        frozen = values < rate * max(_MEAN_OVER_S, log.interval_s) / HOUR  # in any of its window
         limit = np.where(
-            values < 0, cycling.fastest_frozen_k_h or cycling.fastest_k_h, cycling.fastest_k_h
+            frozen, cycling.fastest_frozen_k_h or cycling.fastest_k_h, cycling.fastest_k_h
         )
-        over = rate - doubt - limit * (1 + 1e-6)
+        over = rate - doubt - limit * _ROUNDING
         worse = over > excess
         fastest[worse], limits[worse], culprit[worse] = rate[worse], limit[worse], index
         excess = np.maximum(excess, over)

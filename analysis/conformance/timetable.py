@@ -10,6 +10,7 @@ import numpy as np
 from pvaging.analysis.conformance.findings import Findings
 from pvaging.analysis.conformance.log import HOUR, Log, Mask, running_total
 from pvaging.analysis.conformance.requirements import Days, Phase, Timetable
+from pvaging.results_schema import names
 from pvaging.results_schema.conditions import Conditions
 from pvaging.results_schema.records import Floats
 
@@ -97,7 +98,10 @@ def _find_days(
 
 def _time_in_band(log: Log, climate: Conditions) -> Floats:
     bands = log.bands(climate)
-    share = np.mean([log.holds({channel: band}) for channel, band in bands.items()], axis=0)
+    # A lamp switches at once, where the air trails: it has the larger say in when a phase began.
+    weights = [len(bands) if channel == names.IRRADIANCE else 1 for channel in bands]
+    inside = [log.holds({channel: band}) for channel, band in bands.items()]
+    share = np.average(inside, axis=0, weights=weights)
     return running_total(share * log.weight_s + log.credit_s)[1:]
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 from pvaging.analysis.tables import Field
 from pvaging.analysis.verdicts.criteria import Criteria
 from pvaging.analysis.verdicts.power import Module
-from pvaging.analysis.verdicts.results import Outcome, compare
+from pvaging.analysis.verdicts.results import Outcome, Topic, compare
 from pvaging.results_schema import names
 from pvaging.results_schema.records import Entry, Json
 from pvaging.results_schema.run import Run
@@ -57,7 +57,7 @@ def examinations(run: Run, module: Module, criteria: Criteria) -> Iterator[Outco
                 continue
             done = {e.sample for e in run.standing_entries if (e.test, e.topic) == (index, topic)}
             if module.id not in done and not (ask["samples"] and len(done) >= ask["samples"]):
-                kind = topic if topic in RESISTANCES else "visual"
+                kind: Topic = topic if topic in RESISTANCES else "visual"
                 yield Outcome(kind, _title(topic), "incomplete", note=f"awaited in {test.name}")
 
 

@@ -1,0 +1,116 @@
+"""The judge and the gates on runs of the real engine, behind which the simulator stands."""
+
+from dataclasses import replace
+
+import pytest
+
+from pvaging import bench
+from pvaging.analysis.conformance import audit
+from pvaging.analysis.verdicts import gates
+from pvaging.bench.content.figures import figures_in, render_figures
+from pvaging.bench.templates import template_names
+from pvaging.bench.views.conformance import audit_view
+from pvaging.bench.views.verdicts import verdicts_view
+from pvaging.procedures import make_procedure
+from pvaging.results_schema.records import Event
+from tests.procedures.simulated_lab import finish, start
+
+SHORT = [('"1000 h"', '"6 h"'), ('"500 h"', '"3 h"'), ("5 kWh", "0.5 kWh")]
+
+
+def corrosion(times):
+    return f"[simulator.ageing]\ncorrosion = {times}\n"
+
+
+def statuses(verdicts, topic):
+    return [o.status for sample in verdicts.samples for o in sample.outcomes if o.topic == topic]
+
+
+@pytest.fixture(scope="module")
+def sequence(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sequence")
+    return finish(folder, start(folder, "sequence-e", ('"1000 h"', '"3 h"')))
+
+
+def test_a_sound_design_passes_with_its_budget(sequence):
+    verdicts = gates(sequence)
+    assert (verdicts.verdict, verdicts.not_judged) == ("pass", ["continuity"])
+    expanded = 2 * (0.75**2 + 0.5**2 + 1 / 3 + 0.15**2) ** 0.5
+    assert verdicts.samples[0].pmax_uncertainty_pct == pytest.approx(expanded)
+    blocks = [*verdicts_view(verdicts), *audit_view(audit(sequence))]
+    assert b"<svg" in render_figures(list(figures_in(blocks)), "svg")
+
+
+def test_a_low_resistance_fails_until_it_is_superseded(sequence):
+    good = next(entry for entry in sequence.entries if entry.topic == "wet_leakage")
+    low = good.model_copy(update={"number": 98, "values": {"resistance_ohm": 2e7}})
+    run = replace(sequence, entries=(*sequence.entries, low))
+    assert gates(run).samples[0].verdict == "fail"
+    mended = good.model_copy(update={"number": 99, "supersedes": 98})
+    assert gates(replace(run, entries=(*run.entries, mended))).verdict == "pass"
+
+
+def test_a_missing_examination_is_incomplete(sequence):
+    kept = tuple(e for e in sequence.entries if (e.topic, e.sample) != ("insulation", "M2"))
+    verdicts = gates(replace(sequence, entries=kept))
+    assert [each.verdict for each in verdicts.samples] == ["pass", "incomplete", "pass"]
+
+
+@pytest.mark.parametrize(("in_series", "status"), [(1, "fail"), (2, "incomplete")])
+def test_an_open_circuit(sequence, in_series, status):
+    data = {"finding": "open_circuit", "cycle": 3, "temperature_c": 70.0, "in_series": in_series}
+    when = sequence.events[-1].model_dump(include={"time_utc", "elapsed_s"})
+    event = Event(**when, kind="finding", message="", sample="M1", data=data)
+    assert statuses(gates(replace(sequence, events=(event,))), "continuity") == [status]
+
+
+@pytest.mark.parametrize(("rows", "verdict"), [(1, "pass"), (30, "incomplete")])
+def test_a_test_out_of_tolerance_never_passes_unremarked(sequence, rows, verdict):
+    readings = sequence.raw_readings.copy()
+    exposing = readings.index[readings["exposing"]]
+    readings.loc[exposing[-1] + 1, ["exposing", "air_temperature_c", "humidity_pct"]] = True, 85, 85
+    readings.loc[exposing[10 : 10 + rows], "humidity_pct"] = 60
+    verdicts = gates(replace(sequence, raw_readings=readings))
+    assert (verdicts.verdict, "1 excursion" in verdicts.remarks[0]) == (verdict, True)
+
+
+def test_a_run_can_be_judged_by_another_procedure(sequence):
+    assert audit(sequence).conforms
+    found = audit(sequence, make_procedure("dh1000").plan())
+    assert (found.conforms, found.qualified_hours) == (False, pytest.approx(3))
+
+
+def test_an_interrupted_run_is_incomplete_and_its_outage_is_a_gap(tmp_path):
+    status = start(tmp_path, "dh1000", *SHORT, duration="4.5 h")
+    assert (audit(tmp_path / "run").verdict, gates(tmp_path / "run").verdict) == ("incomplete",) * 2
+    bench.withdraw(tmp_path / "run", "M2", reason="cracked glass")
+    file = tmp_path / "bench.toml"
+    file.write_text(file.read_text("utf-8").replace("seed = 1", 'outage = "2 h"'), "utf-8")
+    bench.resume(tmp_path / "run", bench=file, duration="10 min")
+    bench.credit(tmp_path / "run", statement="the paper chart", hours=1, by="Ann")
+    run = finish(tmp_path, status)
+    found = audit(run)
+    assert (found.verdict, found.credited_hours) == ("conforms_with_remarks", 1)
+    assert found.qualified_hours == pytest.approx(5, abs=0.05)
+    assert [round(gap.duration_h) for gap in found.gaps] == [2, 2]
+    assert "credited by Ann on this evidence" in found.warnings[0]
+    assert [each.complete for each in found.tests[-1].samples] == [True, False]
+    assert [each.verdict for each in gates(run).samples] == ["pass", "incomplete"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("proneness", "verdict"), [(1.0, "pass"), (10.0, "fail")])
+def test_sequence_e_tells_a_sound_design_from_a_corroding_one(cli, tmp_path, proneness, verdict):
+    run = finish(tmp_path, start(tmp_path, "sequence-e", simulator=corrosion(proneness)))
+    verdicts = gates(run)
+    assert (verdicts.verdict, statuses(verdicts, "gate2")) == (verdict, [verdict] * 2)
+    assert statuses(verdicts, "control") == ["pass"]
+    assert cli("report", tmp_path / "run", "--out", tmp_path / "report.html").code == 0
+    assert f"Design verdict: {verdict.upper()}" in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("template", sorted(set(template_names()) - {"outdoor", "plant"}))
+def test_every_template_finishes_and_conforms(tmp_path, template):
+    run = finish(tmp_path, start(tmp_path, template))
+    assert (audit(run).verdict, gates(run).verdict) == ("conforms", "pass")
