@@ -1,0 +1,39 @@
+"""The dashboard."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pvaging.bench.cli.output import say
+
+app = typer.Typer()
+
+
+@app.command(epilog="Example: pvaging serve runs --port 8000")
+def serve(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Every run under it is shown.")],
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free one.")] = 8000,
+    host: Annotated[
+        str, typer.Option(help="The address to bind. Any but loopback needs the token.")
+    ] = "127.0.0.1",
+    token: Annotated[
+        str | None,
+        typer.Option(
+            envvar="PVAGING_TOKEN",
+            help="Asked of every request. Where one is needed and not given, one is made.",
+        ),
+    ] = None,
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Another name that browsers use for this computer."),
+    ] = None,
+) -> None:
+    """Watch and operate runs in a browser. Stopping it never touches a run."""
+    from pvaging.bench import web
+
+    def announce(address: str) -> None:
+        print(address, flush=True)
+        say(f"Open that address to see the runs under {folder}. Ctrl-C stops only the dashboard.")
+
+    web.serve(folder, host, port, token=token, names=allow_host or (), announce=announce)

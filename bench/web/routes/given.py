@@ -1,0 +1,26 @@
+"""What the routes take from a request."""
+
+from typing import Annotated
+
+from fastapi import Depends, Query, Request
+
+from pvaging.bench.web.lab import Lab
+from pvaging.bench.web.recording import Recording
+from pvaging.bench.web.screens import search
+
+
+async def _lab(request: Request) -> Lab:
+    lab: Lab = request.app.state.lab
+    return lab
+
+
+TheLab = Annotated[Lab, Depends(_lab)]
+
+
+def _recording(lab: TheLab, run: str) -> Recording:
+    return lab.open(run)
+
+
+TheRun = Annotated[Recording, Depends(_recording)]
+TheQuery = Annotated[search.Query, Depends()]
+PageNumber = Annotated[int, Query(ge=1)]

@@ -1,0 +1,127 @@
+"""What the panels hold: the same analyses and views as the commands, for a run or one sample."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from pvaging.analysis.conformance import judge_run
+from pvaging.analysis.degradation import degradation_by_stage
+from pvaging.analysis.degradation.rates import SampleChange
+from pvaging.analysis.diagnosis import diagnose
+from pvaging.analysis.lifetime import lifetime
+from pvaging.analysis.verdicts import gates
+from pvaging.bench.content.blocks import Block, Figure, Text
+from pvaging.bench.views.conformance import audit_view
+from pvaging.bench.views.degradation import degradation_view, trend_figure
+from pvaging.bench.views.diagnosis import diagnosis_view
+from pvaging.bench.views.iv import overlays_view
+from pvaging.bench.views.outdoor import outdoor_sections
+from pvaging.bench.views.service_life import lifetime_sections
+from pvaging.bench.views.verdicts import verdicts_view
+from pvaging.bench.web.recording import Recording
+from pvaging.results_schema.run import Run
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Subject:
+    recording: Recording
+    sample: str
+    """Empty for the whole run."""
+    version: str
+
+    def run(self, readings: bool = True) -> Run:
+        """Without its readings, where they are not needed, a long run is quick to load."""
+        recording = self.recording
+        key = (recording.key, readings)
+        return recording.caches.runs.get(key, self.version, lambda: recording.run(readings))
+
+    def alone(self, readings: bool = True) -> Run:
+        """The run as if the sample had been its only one."""
+        run = self.run(readings)
+        if not self.sample:
+            return run
+        return replace(
+            run,
+            header=run.header.model_copy(update={"samples": (run.sample(self.sample),)}),
+            raw_curves=tuple(each for each in run.raw_curves if each.sample == self.sample),
+            entries=tuple(each for each in run.entries if each.sample in (None, self.sample)),
+        )
+
+    def result(self, analyse: Callable[[Run], Result], readings: bool = True) -> Result:
+        """Worked out for the whole run, since a sample is judged with its control, and narrowed."""
+        key = (self.recording.key, analyse)
+        cache = self.recording.caches.panels
+        whole: Any = cache.get(key, self.version, lambda: analyse(self.run(readings)))
+        if self.sample and hasattr(whole, "samples"):
+            whole = replace(whole, samples=[s for s in whole.samples if s.id == self.sample])
+        narrowed: Result = whole
+        return narrowed
+
+
+def verdicts(subject: Subject) -> Sequence[Block]:
+    result = subject.result(gates)
+    return _shown(result, verdicts_view) if result.samples else []
+
+
+def exposure(subject: Subject) -> Sequence[Block]:
+    audit = subject.result(judge_run)
+    return _shown(audit, audit_view) if audit.tests else []
+
+
+def degradation(subject: Subject) -> Sequence[Block]:
+    result = subject.result(degradation_by_stage, readings=False)
+    if not result.samples:
+        return []
+    limit_pct = _allowed_loss_pct(subject, result.samples[0]) if subject.sample else None
+    words = (block for block in _shown(result, degradation_view) if not isinstance(block, Figure))
+    return [trend_figure(result.samples, limit_pct), *words]
+
+
+def curves(subject: Subject) -> Sequence[Block]:
+    run = subject.alone(readings=False)
+    if not run.raw_curves and any(entry.kind == "flash" for entry in run.entries):
+        return [Text("This sample was flashed elsewhere; its files are under Entries.", "note")]
+    return overlays_view(run)
+
+
+def comparison(subject: Subject) -> Sequence[Block]:
+    needs = "This needs modules with a reference beside them, or two years of readings."
+    return outdoor_sections(subject.run()) or [Text(needs, "note")]
+
+
+def diagnosis(subject: Subject) -> Sequence[Block]:
+    result = subject.result(diagnose)
+    return _shown(result, diagnosis_view) if result.samples else []
+
+
+def life(subject: Subject) -> Sequence[Block]:
+    run = subject.alone()
+    if all(sample.control for sample in run.header.samples):
+        return [Text("A control module is not aged, so it has no lifetime to project.", "note")]
+    return lifetime_sections(run) or [Text(f"No lifetime: {lifetime(run).reason}.", "note")]
+
+
+PANELS = {
+    "verdicts": verdicts,
+    "exposure": exposure,
+    "degradation": degradation,
+    "curves": curves,
+    "comparison": comparison,
+    "diagnosis": diagnosis,
+    "lifetime": life,
+}
+
+
+def _allowed_loss_pct(subject: Subject, sample: SampleChange) -> float | None:
+    """Gate 2's limit in watts, as a loss from the stage that the figure counts it from."""
+    outcomes = (each for judged in subject.result(gates).samples for each in judged.outcomes)
+    limit_w = next((each.limit for each in outcomes if each.topic == "gate2"), None)
+    base = sample.stabilised_stage or sample.initial_stage
+    base_w = next((stage.pmax_w for stage in sample.stages if stage.stage == base), None)
+    return 100 * (1 - limit_w / base_w) if limit_w and base_w and limit_w < base_w else None
+
+
+def _shown(result: Any, view: Callable[[Any], Sequence[Block]]) -> list[Block]:
+    return [*view(result), *(Text(warning, "warning") for warning in result.warnings)]

@@ -1,0 +1,113 @@
+"""Panels: the analyses that a page fetches once it shows, kept until the run has more to say."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import cast, get_args
+
+from pvaging.bench.content.blocks import Block, Figure, Photo, Text
+from pvaging.bench.content.figures import render_figures
+from pvaging.bench.content.html import render_html
+from pvaging.bench.web.recording import NotFoundError, Recording
+from pvaging.bench.web.screens.logbook import fingerprint
+from pvaging.bench.web.screens.periods import Period, totals
+from pvaging.bench.web.screens.periods_view import totals_view
+from pvaging.bench.web.templating import link
+from pvaging.results_schema.errors import InputError
+
+_DAY_S = 86400
+_PERIODS = get_args(Period)
+_TITLES = {
+    "verdicts": "Verdicts",
+    "exposure": "Exposure",
+    "degradation": "Parameter trends",
+    "curves": "IV curves",
+    "comparison": "Outdoor results",
+    "diagnosis": "Diagnosis",
+    "lifetime": "Lifetime",
+}
+
+
+def of_sample(recording: Recording) -> dict[str, str]:
+    """The titles of a sample's panels, by name."""
+    if recording.outdoor:
+        return _titles(*_if_staged(recording), "curves", "diagnosis")
+    return _titles("degradation", "verdicts", "curves", "diagnosis", "lifetime")
+
+
+def of_run(recording: Recording) -> dict[str, str]:
+    if recording.outdoor:
+        return _titles("comparison", *_if_staged(recording), "diagnosis")
+    return _titles("verdicts", "degradation", "exposure", "diagnosis", "lifetime")
+
+
+def version(recording: Recording) -> str:
+    """Changes with each result and each day, but not with each reading: analyses are slow."""
+    status, log = recording.status, recording.log
+    curves = 0 if recording.outdoor else status.curves_recorded
+    results = (curves, len(log.stages), len(log.entries), len(recording.header.tests))
+    samples = len(recording.header.samples)
+    return fingerprint(recording.key, status.state, status.elapsed_s // _DAY_S, samples, results)
+
+
+def html(recording: Recording, name: str, sample: str) -> str:
+    return _rendered(recording, name, sample)[0]
+
+
+def picture(recording: Recording, name: str, sample: str, number: int) -> bytes:
+    pictures = _rendered(recording, name, sample)[1]
+    if not 0 <= number < len(pictures):
+        raise NotFoundError(f"the panel '{name}' has no picture {number}; load its page again")
+    if isinstance(block := pictures[number], Photo):
+        return block.data
+    mark = "Simulated data" if recording.header.simulated else ""
+    draw = partial(render_figures, [block], mark=mark)
+    key = (recording.key, name, sample, number)
+    return recording.caches.small.get(key, version_of(recording, name), draw)
+
+
+def version_of(recording: Recording, name: str) -> str:
+    """Sums of energy are quick to bring up to date, so they follow the hour."""
+    hour = recording.status.elapsed_s // 3600 if name in _PERIODS else None
+    return fingerprint(version(recording), hour)
+
+
+def _if_staged(recording: Recording) -> list[str]:
+    return ["degradation"] if len(recording.log.stages) > 1 else []
+
+
+def _titles(*names: str) -> dict[str, str]:
+    return {name: _TITLES[name] for name in names}
+
+
+def _rendered(recording: Recording, name: str, sample: str) -> tuple[str, list[Figure | Photo]]:
+    if name not in (*_TITLES, *_PERIODS):
+        raise NotFoundError(f"there is no panel '{name}'")
+    if sample:
+        recording.sample(sample)
+    current = version_of(recording, name)
+
+    def render() -> tuple[str, list[Figure | Photo]]:
+        pictures: list[Figure | Photo] = []
+
+        def locate(block: Figure | Photo) -> str:
+            pictures.append(block)
+            place = {"run": recording.name, "name": name, "sample": sample}
+            return link("/picture", **place, number=len(pictures) - 1, v=current)
+
+        blocks = _blocks(recording, name, sample) or [Text("Nothing to show yet.", "note")]
+        return render_html(blocks, locate, level=3), pictures
+
+    return recording.caches.panels.get((recording.key, name, sample), current, render)
+
+
+def _blocks(recording: Recording, name: str, sample: str) -> Sequence[Block]:
+    if name in _PERIODS:
+        by = cast(Period, name)
+        return totals_view(totals(recording, by), by)
+    # The analyses take seconds to import, which watching a run need not wait for.
+    from pvaging.bench.web.screens.analyses import PANELS, Subject
+
+    try:
+        return PANELS[name](Subject(recording, sample, version(recording)))
+    except InputError as refusal:  # too early, or not this kind of run: it says which
+        return [Text(str(refusal), "note")]

@@ -1,0 +1,17 @@
+// The server renders every page; these scripts keep it current and fill in what is slow.
+
+import { enableActions, fillNames } from "./actions.js";
+import { updateCharts } from "./charts.js";
+import { keepCurrent, refresh } from "./live.js";
+import { updatePanels } from "./panels.js";
+
+function fill() {
+  updateCharts();
+  updatePanels();
+  fillNames();
+}
+
+fill();
+document.addEventListener("refreshed", fill);
+enableActions(refresh);
+keepCurrent();

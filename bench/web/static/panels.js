@@ -1,0 +1,27 @@
+// Analyses take longer than a page may, so each is fetched once the page shows.
+
+const loaded = new WeakMap();
+let busy = false;
+
+// One at a time, from the top: the first is seen soonest, and the lab's PC is not swamped.
+export async function updatePanels() {
+  if (busy) return;
+  busy = true;
+  for (const panel of document.querySelectorAll("[data-panel]")) {
+    if (loaded.get(panel) !== panel.dataset.panel) await load(panel, panel.dataset.panel);
+  }
+  busy = false;
+}
+
+async function load(panel, source) {
+  const blocks = panel.querySelector(".blocks");
+  try {
+    const response = await fetch(source);
+    if (response.ok) blocks.innerHTML = await response.text(); // escaped by the server
+    else blocks.textContent = "This could not be worked out; the dashboard's console says why.";
+    loaded.set(panel, source);
+    blocks.setAttribute("aria-busy", "false");
+  } catch {
+    // The page says that the dashboard does not answer, and its next update tries again.
+  }
+}

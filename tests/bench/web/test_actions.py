@@ -1,0 +1,91 @@
+"""Operators' forms against real runs. A run made flat out stops where it waits."""
+
+import shutil
+
+import pytest
+
+from pvaging import bench
+from pvaging.bench.web import winding_down
+from pvaging.results_schema.store import read_run
+from tests.bench.web import runs
+
+OWN_PAGE = {"Origin": "http://127.0.0.1:8000", "Sec-Fetch-Site": "same-origin"}
+
+
+@pytest.fixture(scope="module")
+def begun(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("begun")
+    bench.run(*bench.init(folder, "sequence-e"), folder / "run")
+    return folder / "run"
+
+
+@pytest.fixture
+def folder(begun, tmp_path):
+    return shutil.copytree(begun, tmp_path / "run")
+
+
+@pytest.fixture
+def post(folder, visit):
+    client = visit(folder)
+
+    def send(action, files=None, **form):
+        form = {"by": "Zoë", **form}
+        return client.post(f"/api/{action}?run=.", data=form, files=files, headers=OWN_PAGE)
+
+    send.question = lambda: client.get("/api/run?run=.").json()["question"]
+    return send
+
+
+def test_a_flash_file_is_matched_by_serial_number_and_kept_under_a_harmless_name(folder, post):
+    assert post("answer", {"flash": ("../..\\nul.csv", runs.FLASHES)}).status_code == 200
+    run = read_run(folder)
+    assert {(entry.sample, entry.values["pmax_w"], entry.by) for entry in run.entries} == {
+        ("M1", 371, "Zoë"),
+        ("M2", 372, "Zoë"),
+        ("Control", 373, "Zoë"),
+    }
+    ((name, data),) = run.attachments.items()
+    assert (name.endswith("-upload_nul.csv"), data) == (True, runs.FLASHES)
+
+
+def test_a_refused_file_is_named_as_the_operator_knows_it(folder, post):
+    refusal = post("answer", {"flash": ("holiday.csv", b"nothing of use")})
+    assert refusal.status_code == 400
+    assert refusal.json()["error"].startswith("holiday.csv")
+    assert read_run(folder).entries == ()
+
+
+def test_a_page_that_shows_an_old_question_cannot_answer_the_next(folder, post):
+    shown = post.question()
+    assert post("answer", {"flash": ("f.csv", runs.FLASHES)}, question=shown).status_code == 200
+    assert bench.resume(folder).question.expects == "confirmation"
+    assert "no longer open" in post("answer", question=shown).json()["error"]
+    photos = [("photos", ("a.png", runs.PNG)), ("photos", ("a.png", runs.PNG + b"2"))]
+    assert post("answer", photos, question=post.question()).status_code == 200
+    assert len(read_run(folder).entries[-1].attachments) == 2
+
+
+def test_a_wrong_entry_is_superseded_and_stays_in_view(folder, post, visit):
+    post("answer", sample="M1", value="37.1 W")
+    assert post("answer", supersedes=1, value="371 W").status_code == 400
+    assert "Correct entry 1 for M1" in visit(folder).get("/entries?run=.&correct=1").text
+    post("answer", supersedes=1, value="371 W", reason="slip of the point")
+    assert [entry.values for entry in read_run(folder).standing_entries] == [{"pmax_w": 371}]
+    assert "Superseded by no. 2" in visit(folder).get("/entries?run=.").text
+
+
+def test_an_action_needs_a_name_and_an_abort_needs_confirming(folder, post, monkeypatch):
+    monkeypatch.setattr(winding_down, "_PATIENCE_S", 300)
+    assert post("note", by=" ", text="x").status_code == 400
+    assert "confirm" in post("abort", reason="wrong samples").json()["error"]
+    assert read_run(folder).state == "waiting"
+    assert post("abort", reason="--wrong samples", confirm="true").status_code == 200
+    run = read_run(folder)
+    assert run.state == "aborted"
+    assert "Aborted by Zoë: --wrong samples" in [event.message for event in run.events]
+
+
+def test_results_alone_take_no_action(client):
+    refusal = client.post("/api/note?run=archive/2026", data={"by": "x", "text": "x"})
+    assert "results alone" in refusal.json()["error"]
+    assert "do-note" not in client.get("/run?run=archive/2026").text
