@@ -72,10 +72,10 @@ def derive(
     if procedure != 4 and (by_heat or by_light):
         found = _with_voltage_terms(found, voc, g, warmth, procedure, by_heat, by_light)
     if not (np.abs(temperature - STC_C) > 0.3).any():  # then no temperature coefficient matters
-        idle = {"--alpha": "alpha_pct_k", "--beta": "beta_pct_k"}
-        found = replace(
-            found, **{idle[flag]: 0.0 for flag in found.lacking(procedure) if flag in idle}
-        )  # type: ignore[arg-type]
+        if "--alpha" in lacking:
+            found = replace(found, alpha_pct_k=0.0)
+        if "--beta" in lacking:
+            found = replace(found, beta_pct_k=0.0)
     if lacking := found.lacking(procedure):
         raise InputError(_cannot_derive(procedure, lacking))
 
@@ -177,9 +177,8 @@ def _agreeing(
     units = {"rs_ohm": 0.05 * ohms, "kappa_ohm_k": 3e-4 * ohms}
 
     def trial(x: Floats) -> Coefficients:
-        return replace(
-            known, **{name: float(at * units[name]) for name, at in zip(free, x, strict=True)}
-        )  # type: ignore[arg-type]
+        tried: Any = {name: float(at * units[name]) for name, at in zip(free, x, strict=True)}
+        return replace(known, **tried)
 
     def misfit(x: Floats) -> Floats:
         at_stc = translate(measured, irradiance, temperature, trial(x), procedure)

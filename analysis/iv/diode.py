@@ -160,7 +160,7 @@ def _derivatives(x: Floats, v: Floats) -> Floats:
 def _in_units(fit: Any, isc: float, voc: float, ideality: float | None, rmse: float) -> DiodeFit:
     light, log_diode, rs, shunt, steepness = fit.x.tolist()
     freedom = len(fit.fun) - len(fit.x)
-    # Noise differs along a curve, so each point brings its own residual (MacKinnon and White's HC3).
+    # Noise differs along a curve, so each point brings its own residual: the HC3 estimator.
     pull = np.linalg.pinv(fit.jac)
     leverage = np.minimum(np.sum(pull.T * fit.jac, axis=1), 0.99)
     variance = np.sum((pull * fit.fun / (1 - leverage)) ** 2, axis=1)

@@ -1,6 +1,7 @@
 """The curves of one source, be it a run, a tester's file or a table that only states results."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -90,7 +91,7 @@ def from_curves(file: tables.CurveFile) -> Gathered:
     return Gathered(about, measured, file.source, list(file.warnings))
 
 
-def _about(rows: list[tuple[object, ...]]) -> pd.DataFrame:
+def _about(rows: Sequence[tuple[object, ...]]) -> pd.DataFrame:
     about = pd.DataFrame(rows, columns=list(ABOUT), dtype=object)
     return about.astype({"irradiance_w_m2": float, "temperature_c": float})
 
@@ -151,7 +152,7 @@ def _dim(about: pd.DataFrame, measured: Measured) -> list[int]:
     brightest = parameters["isc_a"].groupby(about["sample"].fillna("")).transform("max")
     share = (about["irradiance_w_m2"] / 1000).fillna(current / brightest)
     return [
-        row for row in np.flatnonzero(share < _LOW_LIGHT) if "dark" not in parameters["flags"][row]
+        row for row in share.index[share < _LOW_LIGHT] if "dark" not in parameters["flags"][row]
     ]
 
 

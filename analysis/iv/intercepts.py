@@ -61,48 +61,55 @@ def _line(sweeps: Sweeps, shape: Outline, share: float) -> Floats:
     return np.array([isc, slope, errors[0], errors[1] / shape.best_v, fit.scatter])
 
 
-def open_circuit(sweeps: Sweeps, shape: Outline, isc: Floats) -> Intercept:
-    """Voc from V = Voc − Rs·I + a·ln(1 − I/Isc), the diode's own form, through the last points."""
+def open_circuit(sweeps: Sweeps, shape: Outline, isc: Intercept) -> Intercept:
+    """Voc from the diode's own form through the last points, as far as they bear it out."""
     plateau = shape.plateau_a
     stop, idle = last_useful(sweeps, shape)
     last_v, last_a = sweeps.at(np.minimum(shape.end, stop - 1))
-    lowest = np.maximum(last_a, 0)
-    start = sweeps.below(lowest + 0.45 * plateau)
-    # Three distinct currents at the least.
+    # The lower 45 % of the drop, and three distinct currents at the least.
     second = sweeps.below(last_a + 0.03 * plateau) - 1
     third = sweeps.below(sweeps.at(second)[1] + 0.03 * plateau) - 1
-    start = np.maximum(np.minimum(start, third), 0)
+    start = np.clip(third, 0, sweeps.below(np.maximum(last_a, 0) + 0.45 * plateau))
+    voc, error, resistance, scatter = _diode_end(*sweeps.window(start, stop), last_v, isc)
 
-    v, i, counts = sweeps.window(start, stop)
-    ceiling = np.fmax(isc, 1.002 * i.max(axis=0))
-    x = i / ceiling
-    fit = regress(v / last_v - 1, [x, np.log1p(-x) + x], counts)
-    voc = last_v * (1 + fit.coefficients[0])
-    slope = -fit.coefficients[1]
-    error, slope_error = fit.scatter * np.sqrt(fit.leverage[:2])
-
+    blur = shape.noise_a / plateau
+    settled = (error < 0.005 + blur / 4) & (voc > 0.99 * last_v)
     # Where two points enclose open circuit, a fit that strays from them has the wrong form.
+    enclosed = shape.end < sweeps.count
     before_v, before_a = sweeps.at(shape.end - 1)
     after_v, after_a = sweeps.at(shape.end)
-    enclosed = shape.end < sweeps.count
-    between = before_v + (after_v - before_v) * before_a / (before_a - after_a)
-    blur = shape.noise_a / plateau
     slack = (0.005 + blur) * after_v
-    strays = enclosed & ~(
-        (voc > before_v - slack) & (voc < after_v + slack) & (error < 0.005 + blur)
-    )
+    agrees = (voc > before_v - slack) & (voc < after_v + slack) & (error < 0.005 + blur)
+    between = before_v + (after_v - before_v) * before_a / (before_a - after_a)
     near = (after_v - before_v < 0.05 * after_v) | (~idle & (np.abs(after_a) < 0.01 * plateau))
-    settled = (error < 0.005 + blur / 4) & (slope > 0) & (voc > 0.99 * last_v)
-    voc = np.where(
-        strays, np.where(near, between, np.nan), np.where(enclosed | settled, voc, np.nan)
-    )
-    resolved = ~strays & (slope > 2 * slope_error) & (x[0] < 0.97)
+    fitted = np.where(enclosed, agrees, settled)
     return Intercept(
-        voc,
-        np.where(resolved, slope * last_v / ceiling, np.nan),
+        np.where(fitted, voc, np.where(enclosed & near, between, np.nan)),
+        np.where(fitted, resistance, np.nan),
         np.where(enclosed, 0.0, last_a / plateau),
-        fit.scatter > 0,
+        scatter > 0,
     )
+
+
+def _diode_end(
+    v: Floats, i: Floats, counts: Bools, last_v: Floats, isc: Intercept
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Voc, its relative standard error, −dV/dI there, and the scatter.
+
+    With x the current, the shunt's change included, as a share of all that the diode takes at
+    open circuit, the single-diode model is V = Voc − b·x + a·ln(1 − x).
+    """
+    shunt = np.nan_to_num(np.minimum(1 / isc.resistance_ohm, 0.5 * isc.value / last_v))
+    i = i + shunt * (v - last_v)
+    ceiling = np.fmax(isc.value - shunt * last_v, 1.002 * i.max(axis=0))
+    x = i / ceiling
+    fit = regress(v / last_v - 1, [x, np.log1p(-x) + x], counts)
+    offset, slope = fit.coefficients[0], -fit.coefficients[1]
+    error, slope_error = fit.scatter * np.sqrt(fit.leverage[:2])
+    ohms = slope * last_v / ceiling
+    voc = np.where(slope > 0, last_v * (1 + offset / (1 + ohms * shunt)), np.nan)
+    resolved = (slope > 2 * slope_error) & (x[0] < 0.97)
+    return voc, error, np.where(resolved, ohms / (1 + ohms * shunt), np.nan), fit.scatter
 
 
 def last_useful(sweeps: Sweeps, shape: Outline) -> tuple[Ints, Bools]:

@@ -125,8 +125,9 @@ def _resolution(i: Floats) -> Floats:
 def ends_at_a_limit(sweeps: Sweeps, shape: Outline) -> Bools:
     """Whether a source meter's compliance holds the current beyond open circuit."""
     v, i = sweeps.at(sweeps.count - np.arange(1, 4)[:, None])
-    level: Bools = (np.ptp(i, axis=0) < -2e-3 * i[0]) & (v[0] - v[2] > 0.002 * v[0])
-    return level & (i[0] < -0.05 * shape.best_a)
+    level = (np.ptp(i, axis=0) < -2e-3 * i[0]) & (v[0] - v[2] > 0.002 * v[0])
+    limited: Bools = level & (i[0] < -0.05 * shape.best_a)
+    return limited
 
 
 def voltage_at_a_limit(sweeps: Sweeps, shape: Outline) -> Bools:

@@ -85,7 +85,7 @@ def _rows(values: Any, name: str, unit: str) -> Any:
                 return rows
         elif np.ndim(values) in (1, 2):
             if np.ma.isMaskedArray(values):
-                values = values.astype(float).filled(np.nan)
+                values = np.ma.filled(values.astype(float), np.nan)
             numeric = not nested and values.dtype.kind in "fiu"
             return np.atleast_2d(values if numeric else np.asarray(values, dtype=float))
     except (TypeError, ValueError):

@@ -12,6 +12,7 @@ import pandas as pd
 from pvaging.analysis.iv.extraction import Reach, extract
 from pvaging.analysis.iv.flags import FLAGS, VALUES
 from pvaging.analysis.iv.measured import Measured, Points, measure
+from pvaging.analysis.iv.sweeps import Bools
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Floats
 
@@ -115,7 +116,7 @@ def translate(
     if coefficients.rs_ohm is not None:
         measured = replace(measured, series_ohm=np.full(len(irradiance), coefficients.rs_ohm))
     maps = _maps(measured, STC_W_M2 / irradiance, STC_C - temperature, coefficients, procedure)
-    possible = np.isfinite(maps).all(axis=0)
+    possible = np.isfinite(maps.sum(axis=0))
     nothing = np.empty(0), np.empty(0)
     points = [
         (v_by_v * v + v_by_i * i + v_shift, i_by_i * i + i_shift) if can else nothing
@@ -163,7 +164,9 @@ def _maps(measured: Measured, g: Floats, d: Floats, c: Coefficients, procedure: 
     return np.array([one, by_current, beta * d * f + voc_stc * (1 - 1 / f), scale, 0 * one])
 
 
-def _inherit(at_stc: pd.DataFrame, measured: pd.DataFrame, possible: Any, far: Any) -> pd.DataFrame:
+def _inherit(
+    at_stc: pd.DataFrame, measured: pd.DataFrame, possible: Bools, far: Bools
+) -> pd.DataFrame:
     """A translated curve keeps the flags of the measured one, and knows no more than that."""
     flags, reasons = [], []
     rows = zip(

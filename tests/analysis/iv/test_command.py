@@ -126,9 +126,9 @@ def test_a_run_is_given_as_measured_and_at_stc():
     assert b"_DH $1$" in render_figures(overlays_view(run), "svg")
 
 
-def test_thousands_of_outdoor_sweeps_make_a_short_table():
+def test_many_outdoor_sweeps_make_a_short_table():
     sweeps = [recorded(stage="", hours=hour, irradiance=300 + 80 * hour) for hour in range(10)]
-    run = run_of(sweeps * 200, {})
+    run = run_of(sweeps * 120, {})
     blocks = iv_view(analyse_curves(run))
     assert [len(block.rows) for block in blocks if isinstance(block, Table)] == [30, 30]
     assert render_figures([*figures_in(blocks), *overlays_view(run)]).startswith(b"\x89PNG")

@@ -15,13 +15,12 @@ def test_exact_curves_give_their_parameters(shared):
         assert round(fit.ideality, 3) in (1.01, 1.3)
 
 
-def test_intervals_cover_the_truth_on_noisy_curves(shared):
-    volts, amps, _ = public_data.ivcurves(shared, "case3a")
-    fits = [fit_single_diode(*curve) for curve in zip(volts, amps, strict=True)]
-    assert np.median([fit.series_ohm for fit in fits]) == pytest.approx(0.1, rel=0.02)
-    for name, value in (("series_interval_ohm", 0.1), ("shunt_interval_ohm", 3000)):
+def test_intervals_cover_the_truth_under_independent_noise():
+    fits = [fit_single_diode(*sweep(diode(), noise=0.002, seed=seed)) for seed in range(40)]
+    assert np.median([fit.series_ohm for fit in fits]) == pytest.approx(0.3, rel=0.02)
+    for name, value in (("series_interval_ohm", 0.3), ("shunt_interval_ohm", 600)):
         intervals = [getattr(fit, name) for fit in fits]
-        assert sum(low < value < (high or np.inf) for low, high in intervals) >= 43
+        assert sum(low < value < (high or np.inf) for low, high in intervals) >= 35
 
 
 def test_an_unresolved_shunt_is_null_with_an_open_interval():

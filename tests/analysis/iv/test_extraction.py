@@ -73,7 +73,7 @@ def test_slopes_are_those_of_the_model():
 def test_any_sound_curve(irradiance, temperature, rs, rsh, points, start, stop):
     module = diode(irradiance, temperature, rs=rs, rsh=rsh)
     row = one(*sweep(module, points, start, stop))
-    assert_true(row, 2e-3, known=truth(module))
+    assert_true(row, 1e-3, known=truth(module))
     assert set(row["flags"]) <= {"few_points", "extrapolated"}
 
 
