@@ -111,3 +111,10 @@ def column_kind(cells: Iterable[str]) -> Kind:
     if kinds["stamp"]:
         kinds["stamp"] += kinds.pop("date", 0)  # spreadsheets leave out the time at midnight
     return max(kinds, key=lambda kind: (kinds[kind], kind != "text"), default="empty")
+
+
+def as_text(cell: object) -> str:
+    """A cell as written, whether the parser made text, bytes or a number of it."""
+    if isinstance(cell, float):
+        return "" if cell != cell else f"{cell:.15g}"
+    return (cell.decode() if isinstance(cell, bytes) else str(cell)).strip()

@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pvaging.analysis.tables.cells import MISSING, is_value, kind_of
+from pvaging.analysis.tables.choosing import Pick
 from pvaging.analysis.tables.delimiters import SPACES, Row, split_line, split_lines
 from pvaging.analysis.tables.header_rows import count_known, is_subheader
 from pvaging.analysis.tables.layout import Block, cell_at, is_blank
 from pvaging.analysis.tables.spaced import align_rows
-from pvaging.analysis.tables.stamps import Integers
 from pvaging.results_schema.errors import InputError
 
 NOTES = "notes, not data"
@@ -40,9 +41,9 @@ class AnotherTableError(Exception):
 
 @dataclass
 class Chunk:
-    lines: Integers
+    lines: NDArray[np.int32]
     cells: dict[int, Any]
-    """By column: floats where the C parser read numbers alone, or else texts."""
+    """By column: floats where the C parser read numbers alone, or else texts or ASCII bytes."""
     skipped: list[tuple[str, int]] = field(default_factory=list)
     """The reason and the line of each row that is not in ``cells``."""
 
@@ -50,10 +51,13 @@ class Chunk:
 class Chunker:
     """Cuts the wanted columns out of a table, and says which rows are no data."""
 
-    def __init__(self, block: Block, texts: Sequence[int], numbers: Sequence[int], mark: str):
+    def __init__(self, block: Block, picks: Sequence[Pick], mark: str) -> None:
         self.block, self.mark = block, mark
-        self.columns = sorted({*texts, *numbers})
-        self.numbers = sorted(set(numbers) - set(texts))
+        self.columns = sorted({i for pick in picks for i in pick.columns})
+        labels = {i for pick in picks for i in pick.columns if pick.field.kind == "text"}
+        values = [i for i in self.columns if i not in labels]
+        self.stamps = [i for i in values if block.kinds[i] in ("stamp", "date", "clock")]
+        self.numbers = [i for i in values if i not in self.stamps]
         self.width = self._usual_width()
         head = block.sheet.rows[max(0, block.start - 40) : block.start + 6]
         first = block.rows[0].line if block.rows else block.line + 1
@@ -113,7 +117,7 @@ class Chunker:
             else:
                 kept.append(row)
         cells = {i: np.array([cell_at(row, i) for row in kept], dtype=object) for i in self.columns}
-        return Chunk(np.array([row.line for row in kept], dtype=np.int64), cells, skipped)
+        return Chunk(np.array([row.line for row in kept], dtype=np.int32), cells, skipped)
 
     def _filled_width(self) -> int:
         return min((len(row.cells) for row in self.block.rows[:-1][-50:]), default=0)
@@ -149,13 +153,13 @@ class Chunker:
         """The fast way, which gives up where its rows might not be the file's lines."""
         delimiter = self.block.sheet.delimiter or ","
         frame = self._frame(text, delimiter)
-        if frame is None or len(frame) != text.count("\n") + 1:
+        if frame is None or ('"' in text and len(frame) != text.count("\n") + 1):
             return None
         cells = {i: _array(frame[i]) for i in self.columns}
         odd = frame[self.width].notna().to_numpy() | self._without_values(cells, len(frame))
         if delimiter == SPACES:
             odd = odd | (frame[self.width - 1] == "").to_numpy() | frame[self.width - 1].isna()
-        lines = np.arange(line, line + len(frame))
+        lines = np.arange(line, line + len(frame), dtype=np.int32)
         if not odd.any():
             return Chunk(lines, cells)
         if delimiter == SPACES and odd.mean() > 0.5:
@@ -176,7 +180,8 @@ class Chunker:
         """Rows that need a closer look: their first number is a word, or every cell is empty."""
         empty = np.ones(count, dtype=bool)
         for each in sorted(cells.values(), key=lambda each: each.dtype == object):
-            empty[empty] = each[empty] == "" if each.dtype == object else np.isnan(each[empty])
+            left = each[empty]
+            empty[empty] = np.isnan(left) if left.dtype == float else ~left.astype(bool)
         texts = [each for i, each in cells.items() if i in self.numbers and each.dtype == object]
         if not texts:
             return empty
@@ -187,6 +192,9 @@ class Chunker:
         # One column more than the header has, to see rows that are too wide.
         names = list(range(self.width + 1))
         used = sorted({*self.columns, self.width, *([self.width - 1] * (delimiter == SPACES))})
+        types: dict[int, Any] = {i: object for i in self.columns if i not in self.numbers}
+        if text.isascii():  # bytes of one width spare the parser a Python string for each stamp
+            types |= {i: f"S{max(map(len, self.block.sample[i])) + 16}" for i in self.stamps}
         top = delimiter.join(map(str, names))
         try:
             with warnings.catch_warnings():
@@ -198,7 +206,7 @@ class Chunker:
                     names=names,
                     index_col=False,
                     usecols=used,
-                    dtype={i: object for i in self.columns if i not in self.numbers},
+                    dtype=types,
                     na_values={self.width: [""], **dict.fromkeys(self.numbers, MISSING)},
                     keep_default_na=False,
                     decimal=self.mark,
@@ -213,6 +221,7 @@ class Chunker:
 def _array(column: Any) -> Any:
     if column.dtype.kind in "fiu":
         return column.to_numpy(dtype=np.float64)
-    if column.dtype == object and pd.api.types.infer_dtype(column, skipna=False) == "string":
-        return column.to_numpy()
+    held = pd.api.types.infer_dtype(column, skipna=False)
+    if held in ("bytes", "string"):
+        return np.asarray(column, dtype="S" if held == "bytes" else object)
     return column.fillna("").astype(str).to_numpy(dtype=object)

@@ -12,7 +12,7 @@ SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 """Commas and spaces come last, since they also occur inside numbers and names."""
 _LINES_IN_A_CELL = 200
-_SAMPLED_LINES = 150
+_SAMPLED_LINES = 60
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\[[^\]]*\]\S*|\([^)]*\)\S*|\S+)')
 _CUT_THROUGH_NUMBERS = re.compile(r"[\d.eE+-]*\d[ ;|]+[-+]?\d+")
 

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pvaging.analysis.tables import chunks, fields
+from pvaging.analysis.tables.cells import as_text
 from pvaging.analysis.tables.choosing import Choice, Pick, choose
 from pvaging.analysis.tables.column_readers import ColumnError, NumberReader, Reader, TextReader
 from pvaging.analysis.tables.delimiters import Row
@@ -19,7 +21,6 @@ from pvaging.analysis.tables.metadata import as_column
 from pvaging.analysis.tables.numbers import Mask, evident_mark
 from pvaging.analysis.tables.options import ReadOptions
 from pvaging.analysis.tables.overrides import flag_name
-from pvaging.analysis.tables.stamps import Integers
 from pvaging.analysis.tables.table import Column, Skipped, Source
 from pvaging.analysis.tables.time_columns import even_steps
 from pvaging.analysis.tables.time_reader import DurationReader, StepReader, TimeReader
@@ -36,7 +37,7 @@ class Extract:
     """The values of one table, by the names that they get in a frame."""
 
     block: Block
-    lines: Integers
+    lines: NDArray[np.int32]
     values: dict[str, Any] = field(default_factory=dict)
     columns: list[Column] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
@@ -88,7 +89,7 @@ class _Extraction:
         self.choice, self.block, self.options = choice, choice.block, options
         self.required = {each.name: each for each in required}
         self.metadata, self.strict = metadata, strict
-        self.result = Extract(self.block, np.empty(0, np.int64), warnings=list(choice.warnings))
+        self.result = Extract(self.block, np.empty(0, np.int32), warnings=list(choice.warnings))
         self.mark = options.decimal or decimal_mark(self.block)
         self.readers = [self._reader(pick) for pick in choice.picks]
         self._unreadable: dict[str, tuple[int, int, str]] = {}
@@ -129,10 +130,9 @@ class _Extraction:
         self.readers.remove(reader)
 
     def _read_rows(self) -> None:
-        numbers = [r.pick.columns[0] for r in self.readers if isinstance(r, NumberReader)]
-        texts = [i for r in self.readers if not isinstance(r, NumberReader) for i in r.pick.columns]
+        picks = [reader.pick for reader in self.readers]
         lines, counts, first = [], Counter[str](), dict[str, int]()
-        for chunk in chunks.Chunker(self.block, texts, numbers, self.mark or "."):
+        for chunk in chunks.Chunker(self.block, picks, self.mark or "."):
             lines.append(chunk.lines)
             for reason, line in chunk.skipped:
                 if self.strict and reason in _DAMAGED:
@@ -151,7 +151,7 @@ class _Extraction:
         if not unreadable.any():
             return
         row = int(np.argmax(unreadable))
-        cell = " ".join(str(chunk.cells[column][row]) for column in pick.columns)[:60]
+        cell = " ".join(as_text(chunk.cells[column][row]) for column in pick.columns)[:60]
         count, line, cell = self._unreadable.get(pick.name, (0, int(chunk.lines[row]), cell))
         self._unreadable[pick.name] = count + int(unreadable.sum()), line, cell
         if self.strict and (pick.field.kind == "number" or pick.field.name in self.required):

@@ -8,14 +8,14 @@ from functools import cached_property
 from pvaging.analysis.tables.cells import Kind, column_kind, is_value, kind_of
 from pvaging.analysis.tables.delimiters import SPACES, Row
 from pvaging.analysis.tables.fields import SAMPLE
-from pvaging.analysis.tables.headers import fit
 from pvaging.analysis.tables.files import Sheet
 from pvaging.analysis.tables.header_rows import compose_headers, count_known, is_subheader
+from pvaging.analysis.tables.headers import fit
 from pvaging.analysis.tables.spaced import align_spaced
 
 _HEADER_ROWS = 5
 _SAMPLED_ROWS = 200
-_ROWS_THAT_SETTLE = 100
+_ROWS_THAT_SETTLE = 60
 """Until then a table may be a list of keys and values, which the real table is yet to follow."""
 _RULE = re.compile(r"[-=*_#+:~ ]*")
 
@@ -155,7 +155,13 @@ def _heads_results_by_time(cells: list[str], below: list[str]) -> bool:
     """``Sample, 0 h, 500 h, 1000 h`` is a header, numbers and all."""
     label, *stages = filter(None, cells)
     is_as_wide = len(stages) >= sum(map(bool, below)) - 1 > 1
-    return is_as_wide and any(map(is_value, stages)) and _names_samples(label) and not count_known(below[1:]) and stages == list(dict.fromkeys(stages))
+    return (
+        is_as_wide
+        and any(map(is_value, stages))
+        and _names_samples(label)
+        and not count_known(below[1:])
+        and stages == list(dict.fromkeys(stages))
+    )
 
 
 def _is_sub(sheet: Sheet, index: int) -> bool:
@@ -224,12 +230,15 @@ def _is_a_listing(block: Block) -> bool:
 
 def _declared_headers(sheet: Sheet, index: int) -> list[str]:
     """Names that the metadata gives to columns by number: ``Label2: Current [A]``."""
-    headers = [""] * len(sheet.rows[index].cells)
+    cells = sheet.rows[index].cells
+    headers, indent = [""] * len(cells), next(i for i, cell in enumerate(cells) if cell)
     for row in sheet.rows[max(0, index - 100) : index]:
         text = " ".join(filter(None, row.cells))
-        match = re.fullmatch(r"\W*(?:label|col|column|spalte)\s*(\d+)\s*[:=]?\s*(.+)", text, re.I)
-        if match and 1 <= int(match[1]) <= len(headers):
-            headers[int(match[1]) - 1] = match[2]
+        match = re.fullmatch(
+            r"\W*(?:label|col|column|spalte)\s*(\d\d?)\b\s*[:=]?\s*(.+)", text, re.I
+        )
+        if match and 1 <= int(match[1]) <= len(headers) - indent:
+            headers[indent + int(match[1]) - 1] = match[2]
     return headers
 
 

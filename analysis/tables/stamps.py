@@ -56,9 +56,8 @@ def parse_stamps(texts: Any) -> Parts:
     parts = Parts.empty(len(texts))
     if not len(texts):
         return parts
-    width = min(max(map(len, texts)), _LONGEST) or 1
-    letters = np.asarray(texts, dtype=f"U{width}").view(np.uint32).reshape(len(texts), width)
-    shapes = np.where(letters - np.uint32(48) < 10, np.uint32(48), letters)
+    letters = _letters(texts)
+    shapes = np.where(letters - 48 < 10, 48, letters)  # what is below a digit wraps around
     for rows in _alike(shapes):
         shape = "".join(map(chr, shapes[rows[0]])).rstrip("\x00")
         if shape.strip() not in MISSING and (form := stamp_form(shape.strip())):
@@ -67,10 +66,21 @@ def parse_stamps(texts: Any) -> Parts:
     return parts
 
 
-def _alike(shapes: NDArray[np.uint32]) -> list[Integers]:
+def _letters(texts: Any) -> NDArray[np.uint8]:
+    """A row of Latin-1 codes for each text."""
+    if getattr(texts, "dtype", np.dtype(object)).kind != "S":
+        texts = np.array(
+            [text[:_LONGEST].replace("\u202f", " ").encode("latin-1", "replace") for text in texts],
+            "S",
+        )
+    letters = np.ascontiguousarray(texts).view(np.uint8).reshape(len(texts), -1)
+    return np.ascontiguousarray(letters[:, : max(1, int(np.char.str_len(texts).max()))])
+
+
+def _alike(shapes: NDArray[np.uint8]) -> list[Integers]:
     if (shapes == shapes[0]).all():
         return [np.arange(len(shapes))]
-    codes, _ = pd.factorize(shapes.view(f"U{shapes.shape[1]}").ravel().astype(object))
+    codes, _ = pd.factorize(shapes.view(f"S{shapes.shape[1]}").ravel().astype(object))
     order = np.argsort(codes, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
 
@@ -80,7 +90,7 @@ class _Digits:
     """The cells of one shape."""
 
     match: re.Match[str]
-    letters: NDArray[np.uint32]
+    letters: NDArray[np.uint8]
 
     def text(self, group: str) -> str:
         return (self.match.groupdict().get(group) or "").lower()
@@ -90,8 +100,10 @@ class _Digits:
         if not text.isdecimal():
             return np.full(len(self.letters), _MONTH_NUMBERS.get(text[:3], 0))
         start, size = self.match.start(group), min(len(text), 9)
-        digits = self.letters[:, start : start + size].astype(np.int64) - 48
-        value: Integers = digits @ 10 ** np.arange(size - 1, -1, -1)
+        value = np.zeros(len(self.letters), dtype=np.int64)
+        for place in range(start, start + size):
+            value *= 10
+            value += self.letters[:, place] - 48
         return value * 10 ** (9 - size) if group == "fraction" else value
 
 
@@ -129,10 +141,14 @@ def _dates(digits: _Digits) -> tuple[Integers, Integers]:
 
 def midnight(year: Integers, month: Integers, day: Integers) -> Integers:
     """The start of each date, or NO_TIME where there is no such day."""
+    key = (year * 10_000 + month) * 10_000 + day
+    starts = np.flatnonzero(np.diff(key, prepend=-1))  # a log keeps its date for many rows
+    year, month, day = year[starts], month[starts], day[starts]
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     exists = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
-    return np.where(exists & (year >= 1899) & (year < 2200), days.astype(np.int64) * DAY, NO_TIME)
+    dates = np.where(exists & (year >= 1899) & (year < 2200), days.astype(np.int64) * DAY, NO_TIME)
+    return np.repeat(dates, np.diff(starts, append=len(key)))
 
 
 def serial_form(value: float) -> str | None:

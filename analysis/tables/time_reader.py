@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pvaging.analysis.tables.cells import MISSING, stamp_form
+from pvaging.analysis.tables.cells import MISSING, as_text, stamp_form
 from pvaging.analysis.tables.choosing import Pick
 from pvaging.analysis.tables.clock_changes import parse_zone, steady_clock
 from pvaging.analysis.tables.column_readers import ColumnError, Reader
@@ -62,7 +62,7 @@ class TimeReader(Reader):
         self._offsets.append(np.broadcast_to(NO_TIME, len(clock)) if unstated else parts.offset)
         unreadable: Mask = (day_first == NO_TIME) & (month_first == NO_TIME)
         written = cells[self.pick.columns[0]][unreadable]
-        unreadable[unreadable] = [str(cell).strip() not in MISSING for cell in written]
+        unreadable[unreadable] = [as_text(cell) not in MISSING for cell in written]
         return unreadable
 
     def _dates(self, cells: Mapping[int, Any]) -> tuple[Parts, tuple[int, ...]]:
@@ -82,6 +82,8 @@ class TimeReader(Reader):
         return parse_serials(self._numbers(first, cells[first]), self.unit), columns[1:]
 
     def _numbers(self, column: int, cells: Any) -> Any:
+        if cells.dtype == float:
+            return cells
         return parse_numbers(cells, evident_mark(self.block.sample[column]) or ".")[0]
 
     def _clock(self, column: int, cells: Any) -> Parts:
@@ -157,7 +159,13 @@ class TimeReader(Reader):
 
 def parse_repeated_stamps(cells: Any) -> Parts:
     """Each distinct text is parsed once: a long log has a stamp many times over."""
-    codes, texts = pd.factorize(cells)
+    if cells.dtype == object:
+        codes, texts = pd.factorize(cells)
+    else:
+        is_new = np.concatenate([[True], cells[1:] != cells[:-1]])[: len(cells)]
+        if is_new.all():
+            return parse_stamps(cells)
+        codes, texts = np.cumsum(is_new) - 1, cells[is_new]
     return Parts(*(each[codes] for each in parse_stamps(texts).arrays()))
 
 
@@ -173,7 +181,7 @@ class DurationReader(Reader):
         clock = parse_repeated_stamps(texts).clock
         self.chunks.append(np.where(clock == NO_TIME, np.nan, clock / SECOND))
         unreadable: Mask = clock == NO_TIME
-        unreadable[unreadable] = [cell.strip() not in MISSING for cell in texts[unreadable]]
+        unreadable[unreadable] = [as_text(cell) not in MISSING for cell in texts[unreadable]]
         return unreadable
 
     def finish(self) -> Any:
