@@ -33,8 +33,10 @@ _UNNAMED_POWER = fields.OTHERS.but(unit="W")
 _VOLTAGE = fields.VOLTAGE.but(many=True)
 _CURRENT = fields.CURRENT.but(many=True, unless=[w for w in fields.CURRENT.unless if w != "ref"])
 _TEMPERATURE = fields.MODULE_TEMPERATURE.but(many=True)
+_UNNAMED_TEMPERATURE = fields.TEMPERATURE.but(many=True)
 _SIDE = re.compile(r"(?<![a-z])[pviu]?(ac|dc)(?![a-z])")
 _MOST_MODULES = 1000
+_ROWS_JUDGED = 20_011
 _COLDEST_C, _HOTTEST_C = POSSIBLE[names.MODULE_TEMPERATURE]
 
 Channels = dict[str, Floats]
@@ -45,11 +47,14 @@ def read_log(file: TableFile) -> OperatingRecord:
     electrical = [_POWER, _VOLTAGE, _CURRENT]
     if not (file.has(_POWER) or file.has(_VOLTAGE, _CURRENT)):
         electrical = [_UNNAMED_POWER]
-    optional = [*electrical, _TEMPERATURE, *WEATHER, fields.SAMPLE, PAIR, _ROLE]
-    log = _Log(table := file.read([fields.TIME], optional))
+    named = file.has(_TEMPERATURE) or file.has(fields.AIR_TEMPERATURE)
+    temperature = _TEMPERATURE if named else _UNNAMED_TEMPERATURE
+    optional = [*electrical, temperature, *WEATHER, fields.SAMPLE, PAIR, _ROLE]
+    log = _Log(table := file.read([fields.TIME], optional), temperature)
     powers = log.powers(electrical[0])
-    members = log.members() if len(powers) == 1 else {}
-    modules = log.long(next(iter(powers.values())), members) if members else log.wide(powers)
+    members = log.members()
+    is_long = len(members) > 1 or len(members) == len(powers)
+    modules = log.long(powers, members) if is_long else log.wide(powers)
     irradiance, air, wind = (
         log.spread(table.frame[each.name].to_numpy(dtype=float)) if each in table else None
         for each in WEATHER
@@ -72,19 +77,30 @@ def read_log(file: TableFile) -> OperatingRecord:
 class _Log:
     """A table on its way to one row for each moment."""
 
-    def __init__(self, table: Table) -> None:
-        self.table = table
+    def __init__(self, table: Table, temperature: Field) -> None:
+        self.table, self.temperature = table, temperature
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.moment, self.seconds = _moments(seconds_of(table.frame[fields.TIME.name].to_numpy()))
         """Each row's place among the moments, and the moments."""
+        if _UNNAMED_TEMPERATURE in table:
+            self.warnings.append(
+                "The log does not say what its temperature is of, and it was taken as the "
+                "module's; if it is the air's, give --column air_temperature=HEADER."
+            )
 
     def powers(self, wanted: Field) -> Channels:
         """The power columns: several by what tells them apart, and one by its header."""
         powers = self._one_side(wanted, self.warnings)
+        if wanted is _UNNAMED_POWER:
+            unlike = [label for label, each in powers.items() if not self._like_power(each)]
+            powers = {label: each for label, each in powers.items() if label not in unlike}
+            self.notes.append("No header says 'power'; columns that follow the sun were taken.")
+            if unlike:
+                self.warnings.append(f"Left out, for not following the sun: {', '.join(unlike)}.")
         if len(powers) == 1:
             powers = {self._header(label, wanted): power for label, power in powers.items()}
-        if not powers:
+        if not powers and wanted is _POWER:
             volts, amps = self._one_side(_VOLTAGE), self._one_side(_CURRENT)
             for label in volts:
                 if (current := _own(amps, label, len(volts))) is not None:
@@ -93,10 +109,6 @@ class _Log:
         if not powers:
             raise InputError(
                 f"{self.table.where()}: has no column of power; name it with --column power=HEADER"
-            )
-        if wanted is _UNNAMED_POWER:
-            self.warnings.append(
-                f"No header says 'power', so these were taken: {', '.join(powers)}."
             )
         if turned := [label for label, power in powers.items() if _counts_negative(power)]:
             self.notes.append(f"Written as negative, and so turned: {', '.join(turned)}.")
@@ -120,16 +132,10 @@ class _Log:
         return dict(sorted(named.items(), key=lambda item: item[1][0]))
 
     def wide(self, powers: Channels) -> dict[str, ModuleRecord]:
-        repeats = len(self.moment) - len(self.seconds)
-        if len(powers) > 1 and repeats > len(self.seconds) / 2 and fields.SAMPLE in self.table:
-            raise InputError(
-                f"{self.table.where()}: has a row for each module and several powers in it "
-                f"({', '.join(powers)}); name the one to use with --column power=HEADER"
-            )
-        self._count_repeats(repeats)
+        self._count_repeats(len(self.moment) - len(self.seconds))
         temperatures, volts, amps = (
             {label: self.spread(values) for label, values in self._one_side(each).items()}
-            for each in (_TEMPERATURE, _VOLTAGE, _CURRENT)
+            for each in (self.temperature, _VOLTAGE, _CURRENT)
         )
         own = {label: _own(temperatures, label, len(powers)) for label in powers}
         shared = self._shared(temperatures) if all(each is None for each in own.values()) else None
@@ -143,15 +149,21 @@ class _Log:
             for label, power in powers.items()
         }
 
-    def long(self, power: Floats, members: dict[str, Integers]) -> dict[str, ModuleRecord]:
+    def long(self, powers: Channels, members: dict[str, Integers]) -> dict[str, ModuleRecord]:
+        """A row for each module; or for each pair, with its two powers side by side."""
+        if len(powers) > 1 and fields.SAMPLE in self.table:
+            raise InputError(
+                f"{self.table.where()}: has a row for each module and several powers in it "
+                f"({', '.join(powers)}); name the one to use with --column power=HEADER"
+            )
         self._gather_scans(max(members.values(), key=len))
         distinct = (np.count_nonzero(np.bincount(self.moment[rows])) for rows in members.values())
         self._count_repeats(sum(map(len, members.values())) - int(sum(distinct)))
-        temperature = self._shared(self._one_side(_TEMPERATURE))
-        volts, amps = (_own(self._one_side(each), "", 1) for each in (_VOLTAGE, _CURRENT))
+        temperature = self._shared(self._one_side(self.temperature))
+        volts, amps = (_own(self._one_side(each), "", len(powers)) for each in (_VOLTAGE, _CURRENT))
         told = [self.table.frame[each.name] for each in (_ROLE, PAIR) if each in self.table]
         return {
-            name: ModuleRecord(
+            name if len(powers) == 1 else f"{label} {name}": ModuleRecord(
                 self.spread(power, rows),
                 None if temperature is None else self.spread(temperature, rows),
                 None if volts is None else self.spread(volts, rows),
@@ -159,6 +171,7 @@ class _Log:
                 label=" ".join(column.iloc[rows[0]] for column in told),
             )
             for name, rows in members.items()
+            for label, power in powers.items()
         }
 
     def spread(self, values: Floats, rows: Integers | None = None) -> Floats:
@@ -215,6 +228,17 @@ class _Log:
             label: columns[label].to_numpy(dtype=float) for label in counts if label not in left
         }
 
+    def _like_power(self, values: Floats) -> bool:
+        """Whether a column falls to almost nothing, and rises with any irradiance."""
+        size = pd.Series(np.abs(values[:: max(1, len(values) // _ROWS_JUDGED)]))
+        size = size.clip(upper=size.quantile(0.98))
+        if fields.IRRADIANCE not in self.table:
+            return bool(size.quantile(0.02) < 0.3 * size.max() and not size.is_monotonic_increasing)
+        light = self.table.frame[fields.IRRADIANCE.name].to_numpy(dtype=float)
+        light = light[:: max(1, len(values) // _ROWS_JUDGED)]
+        dim, bright = np.nanquantile(light, [0.15, 0.85])
+        return bool(size[light <= dim].median() < 0.5 * size[light >= bright].mean())
+
     def _header(self, label: str, wanted: Field) -> str:
         name = names.sample_channel(label, wanted.name)
         headers = (each.header for each in self.table.source.columns if each.name in (name, label))
@@ -237,7 +261,7 @@ def _moments(seconds: Integers) -> tuple[Integers, Integers]:
 
 def _counts_negative(power: Floats) -> bool:
     """Whether power is written as a load or a meter may see it: negative when delivered."""
-    some = power[:: max(1, len(power) // 20_011)]
+    some = power[:: max(1, len(power) // _ROWS_JUDGED)]
     negative, positive = np.unique(some[some < 0]), np.append(some[some > 0], 0)
     return bool(negative.size > 20 and -np.median(negative) > 10 * np.quantile(positive, 0.9))
 

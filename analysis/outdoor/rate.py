@@ -129,7 +129,7 @@ def _require_two_years(record: OperatingRecord) -> None:
     if not covers_two_years(record):
         days = _days(record)
         raise InputError(
-            f"{record.name}: is too short: it covers {days} days ({days / YEAR_D:.1f} years, "
+            f"{record.name}: is too short: it covers {days} d ({days / YEAR_D:.1f} years, "
             f"{record.day[0]} to {record.day[-1]}), and {_WHY_TWO_YEARS}. Log until "
             f"{record.day[0] + LEAST_DAYS}, or use `outdoor compare` with a reference module"
         )
@@ -193,6 +193,12 @@ def _doubts(rate: ModuleRate) -> list[str]:
         doubts.append(
             f"The {rate.days_paired} paired days fall in only {fortnights} of the year's {BLOCKS} "
             f"fortnights{unknown}."
+        )
+    scattered = sum(each.removed for each in rate.filters if each.name in ("outlier", "odd day"))
+    if scattered > rate.readings_used / 2:
+        doubts.append(
+            "Power follows the irradiance poorly; check that the sensor is in the module's plane, "
+            "and that both are on one clock."
         )
     years = changes.day.astype("datetime64[Y]")
     for year in np.unique(years):

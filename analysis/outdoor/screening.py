@@ -77,7 +77,7 @@ class _Sieve:
         counts = [f"{count} of {names.label_of(of)}" for of, count in self.removed.items() if count]
         told = [f"Impossible or frozen values were left out: {', '.join(counts)}."] * bool(counts)
         return told + [
-            f"Much of the {names.label_of(quantity)} is too high for {names.unit_of(quantity)}; if"
+            f"Much of the {names.label_of(quantity)} is too high for °C, so none was used; if"
             " it is written in another unit, such as degF or K, say so with --unit."
             for quantity in self.suspect_units
         ]
@@ -90,10 +90,16 @@ class _Sieve:
             idle = {names.IRRADIANCE: 50.0, names.WIND_SPEED: 1.0}.get(quantity, -np.inf)
         frozen = _frozen(values, self.seconds) & (values > idle)
         too_high = values > high
-        hot = too_high & ~frozen & (values < 400)
-        if quantity.endswith("_c") and hot.sum() > _WRONG_UNIT_SHARE * len(values):
+        if quantity.endswith("_c") and _in_another_unit(values[too_high], len(values)):
             self.suspect_units[quantity] = None
+            return ~np.isnan(values)  # its lower values look possible, and are as wrong
         return (values < low) | too_high | frozen
+
+
+def _in_another_unit(too_high_c: Floats, readings: int) -> bool:
+    """Whether many different temperatures lie where °F and K put them; error codes are few."""
+    hot = too_high_c[too_high_c < 400]
+    return len(hot) > _WRONG_UNIT_SHARE * readings and len(np.unique(hot)) > 20
 
 
 def _power_limits(power: Floats) -> tuple[float, float, float]:

@@ -87,7 +87,7 @@ def _draw(rate: ModuleRate, figure: Any) -> None:
     trend = [100, 100 + rate.rate_pct_per_year * years]
     course.plot(day[[0, -1]], trend, color="C1", label=f"{rate.rate_pct_per_year:+.2f} % a year")
     course.set(ylabel="Performance [% of the start]")
-    course.legend(loc="lower left")
+    course.legend(loc="lower right")
 
     low, high = np.quantile(changes, [0.02, 0.98])
     histogram.hist(changes, 40, (low - 0.05, high + 0.05), color="C5")
@@ -97,4 +97,4 @@ def _draw(rate: ModuleRate, figure: Any) -> None:
         histogram.axvline(end, color="C6", linestyle=":", linewidth=1, label=label)
     histogram.set(xlabel="Change [%/year], central 96 %", ylabel="Pairs of days")
     histogram.margins(y=0.25)
-    histogram.legend(loc="upper right")
+    histogram.legend(loc="upper center", ncols=2, frameon=True, framealpha=1, edgecolor="none")

@@ -110,3 +110,23 @@ def test_a_runs_paused_readings_are_left_out():
     run = synthetic.run(SKY, [synthetic.sample("M1", 50)], {"M1": NEW})
     run.raw_readings.loc[100:149, "exposing"] = False
     assert read_record(run).module("M1").power_w == pytest.approx(np.delete(NEW, range(100, 150)))
+
+
+def test_a_long_log_may_have_a_row_for_each_pair(saved):
+    rows = [
+        synthetic.log(SKY, {"Pair": pair, "Aged [W]": share * NEW, "Reference [W]": NEW})
+        for pair, share in (("east", 0.8), ("west", 0.9))
+    ]
+    result = compare_modules(saved(pd.concat(rows)))
+    assert [pair.total_pct for pair in result.pairs] == pytest.approx([20, 10])
+
+
+def test_a_column_that_ignores_the_sun_is_not_taken_for_power(saved):
+    others = {"Humidity": 60 - SKY["air"], "Counter": np.arange(len(SKY)) + 1e4}
+    assert list(read_record(saved(synthetic.log(SKY, {"M1": NEW, **others}))).modules) == ["M1"]
+
+
+def test_fahrenheit_without_its_unit_is_not_taken_for_celsius():
+    record = synthetic.record(SKY.assign(air=(SKY["air"] + 15) * 1.8 + 32), {"m": NEW})
+    assert np.isnan(record.air_temperature_c).all()
+    assert "--unit" in record.warnings[-1]
