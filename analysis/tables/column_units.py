@@ -47,8 +47,10 @@ _DIMENSIONS: dict[str, dict[str, Scale]] = {
     "voltage": _prefixed("v volt volts vdc"),
     "current": _prefixed("a amp amps ampere amperes adc") | _with_area(_prefixed("a"), -1, 1),
     "power": _prefixed("w wp watt watts wdc wac") | _with_area(_named(("mw", 1e-3)), -1, 1),
-    "resistance": _prefixed("ohm ohms") | _with_area(_prefixed("ohm"), 1, -1),
-    "energy": _prefixed("wh") | _named(("j", 1 / 3600), ("kj", 1 / 3.6), ("mj", 1 / 3.6e6)),
+    "resistance": _prefixed("ohm ohms")
+    | _named(("megohm megaohm", 1e6), ("gohm gigaohm", 1e9), ("tohm", 1e12))
+    | _with_area(_prefixed("ohm") | _named(("gohm", 1e9)), 1, -1),
+    "energy": _prefixed("wh") | _named(("gwh", 1e9), ("j", 1 / 3600), ("kj", 1 / 3.6), ("mj", 1 / 3.6e6)),
     "irradiance": _with_area(_prefixed("w watt watts"), -1, 0) | _named(("sun suns", 1e3)),
     "dose": _with_area(_prefixed("wh"), -1, 0),
     "area": {name: Scale(size) for name, size in _AREAS.items()},
@@ -78,7 +80,7 @@ _DIMENSIONS: dict[str, dict[str, Scale]] = {
         ("au arbu arbunits counts", 1.0),
     ),
 }
-_MEGA_DIMENSIONS = ("power", "energy", "resistance")
+_MEGA_DIMENSIONS = ("power", "energy", "resistance", "dose")
 _SIGNS = {"%": "pct", "°": "deg", "μ": "u", "ω": "ohm", "m/s": "mps", "m s-1": "mps"}
 
 
@@ -107,7 +109,8 @@ def looks_like_unit(text: str) -> bool:
 
 def may_be_mega(unit: str) -> bool:
     """Whether a capital M may stand for mega. No module is measured in megavolts."""
-    return unit.startswith("M") and dimension_of(unit) in _MEGA_DIMENSIONS
+    is_spelt_out = unit.lower().startswith(("milli", "meg"))
+    return unit.startswith("M") and not is_spelt_out and dimension_of(unit) in _MEGA_DIMENSIONS
 
 
 def known_scale(unit: str, to: str) -> Scale | None:
@@ -127,7 +130,7 @@ def known_scale(unit: str, to: str) -> Scale | None:
 
 
 def _mega(unit: str) -> float:
-    return 1e9 if may_be_mega(unit) and not unit.lower().startswith("milli") else 1.0
+    return 1e9 if may_be_mega(unit) else 1.0
 
 
 def scale_between(unit: str, to: str) -> Scale | None:

@@ -134,7 +134,8 @@ def _headed(sheet: Sheet, index: int, current: Block | None, is_data: bool) -> B
     values = [i for i, cell in enumerate(sheet.rows[first].cells) if is_value(cell)]
     if any(_rank(sheet.rows[i].cells) > _rank(cells) for i in below if not _is_sub(sheet, i)):
         return None
-    if _heads_results_by_time(cells, sheet.rows[first].cells):
+    fits_above = is_data and current and sum(map(bool, cells)) <= sum(map(bool, current.headers))
+    if not fits_above and _heads_results_by_time(cells, sheet.rows[first].cells):
         return Block(sheet, index, list(cells), values, end=index + 1)
     if is_data and count_known([cells[i] for i in values if i in names]) < 2:
         return None

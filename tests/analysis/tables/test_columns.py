@@ -58,6 +58,7 @@ def column(saved, wanted, header, *cells, options=None, delimiter=";"):
         (RS, "Rs [mΩ]", 290, 0.29),
         (RSH, "Rsh (kOhm)", 1.5, 1500),
         (RSH, "Rsh [MΩ]", 1.5, 1.5e6),
+        (RSH, "Rsh [GOhm]", 1.5, 1.5e9),
         (MODULE_TEMPERATURE, "Tmod (°F)", 185, 85),
         (MODULE_TEMPERATURE, "Modultemperatur [K]", 358.15, 85),
         (MODULE_TEMPERATURE, "Temperatura del módulo (ºC)", 85, 85),
@@ -239,6 +240,16 @@ def test_a_row_without_numbers_does_not_end_the_table(saved, row):
     table = read_table(path, [PMAX])
     assert list(table.frame.index) == [2, 4]
     assert [each.first_line for each in table.source.rows_skipped] == [3]
+
+
+def test_a_header_may_hold_hours(saved):
+    table = read_table(saved("Sample,0 h,500 h\nA,300,297\nB,310,308\n"), [SAMPLE, fields.OTHERS])
+    assert table.many(fields.OTHERS).to_dict("list") == {"0 h": [300, 310], "500 h": [297, 308]}
+
+
+def test_a_row_called_cell_is_no_header(saved):
+    path = saved("Element,Faults,Start\nCell,101,100\nBox,2504,90\n")
+    assert list(read_table(path, [Field("faults", "faults")]).frame["faults"]) == [101, 2504]
 
 
 def test_a_table_on_its_side(saved):
