@@ -1,3 +1,4 @@
+from .demonstration import demo
 from .runs.amending import extend, join, withdraw
 from .runs.answering import answer
 from .runs.checking import check
@@ -13,6 +14,7 @@ __all__ = [
     "check",
     "continue_run",
     "credit",
+    "demo",
     "extend",
     "init",
     "join",

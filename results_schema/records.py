@@ -124,6 +124,8 @@ class PlannedTest(Record):
     steps: tuple[Json, ...]
     requirements: tuple[Json, ...] = ()
     limits: tuple[Limit, ...] = ()
+    extends: str | None = None
+    """The name of the test that this one is a further leg of. Its exposure counts on from there."""
 
 
 class Header(Record):

@@ -22,6 +22,7 @@ _URGENCY: dict[EventKind, str] = {
     "started": "info",
 }
 _FAILING = "alerts"
+_LAST_CALL_S = 10.0
 
 
 class AlertSettings(Settings):
@@ -71,7 +72,7 @@ class Alerts:
 
     def finish(self) -> str | None:
         """Give the last alerts a moment to leave; say so if they did not."""
-        if not self._background.finish(timeout_s=10):
+        if not self._background.finish(_LAST_CALL_S):
             return "the last alerts were not delivered in time"
         return next(filter(None, self._background.outcomes()), None)
 

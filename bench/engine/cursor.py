@@ -1,6 +1,7 @@
 """Walking a plan: which step is under way, which follows, and which are left."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 
 from pvaging.bench.engine.logbook import Logbook
 from pvaging.bench.engine.progress import OutputDemand, StepState
@@ -22,6 +23,11 @@ def current_step(book: Logbook) -> Step | None:
         else:
             return step
     return None
+
+
+def enter_test(book: Logbook) -> None:
+    extended = book.header.tests[book.progress.test].extends
+    book.progress.earned = deepcopy(book.progress.earned_before.get(extended or "", {}))
 
 
 def finish_step(book: Logbook) -> None:
@@ -64,11 +70,12 @@ def _leave_level(book: Logbook) -> None:
     """End a round of the innermost repeat, or else the test."""
     progress = book.progress
     if not progress.rounds:
+        progress.earned_before[book.header.tests[progress.test].name] = progress.earned
         progress.test += 1
         progress.path, progress.overrun_s = [0], 0.0
         progress.outputs = OutputDemand()
         if progress.test < len(book.plan):
-            progress.earned = {}
+            enter_test(book)
         return
     repeat = _levels(book)[-2][progress.path[-2]]
     assert isinstance(repeat, Repeat)

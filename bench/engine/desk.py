@@ -150,11 +150,13 @@ def _extend(book: Logbook, request: Extend) -> str:
     progress, tests = book.progress, list(book.header.tests)
     if len(tests) != request.tests_known:
         raise InputError("the plan was changed meanwhile; look at it, and extend again if need be")
-    if progress.ending:
-        progress.ending, progress.step, progress.earned = None, StepState(), {}
-    tests.insert(min(max(request.after, progress.test) + 1, len(tests)), request.leg)
-    book.amend(tests=tuple(tests))
     extended = tests[request.after].name
+    leg = request.leg.model_copy(update={"extends": extended})
+    tests.insert(max(request.after, progress.test) + 1, leg)
+    book.amend(tests=tuple(tests))
+    if progress.ending:
+        progress.ending, progress.step = None, StepState()
+        cursor.enter_test(book)
     message = f"{extended} extended to {request.leg.name} by {request.by}"
     book.event("extended", message, by=request.by, test=request.after)
     return f"{extended} is extended to {request.leg.name}."

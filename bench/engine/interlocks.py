@@ -16,6 +16,8 @@ from pvaging.results_schema.units import Celsius, Hours
 Reaction = Literal["hold", "safe_state", "note"]
 _IN_A_ROW = 3
 """Readings that must agree before a sensor or a lamp is called broken, or mended."""
+_FINE_K = 0.009
+"""A thermometer that has moved by less than this resolves its own noise."""
 _CONSEQUENCES = {
     "hold": "Outputs are off, the chamber holds its climate, and exposure does not count.",
     "safe_state": "Outputs are off, and the chamber goes to room climate.",
@@ -49,6 +51,7 @@ class Interlocks:
         self._settings, self._devices, self._sensors = settings, devices, sensors
         self._outputs, self._book, self._progress = outputs, book, book.progress
         self._limits_c: dict[int, float] = {}
+        self._fine: set[str] = set()
         self._streaks: dict[str, int] = {}
         self._still: dict[str, tuple[float, float, float]] = {}
         """By channel: its value, since when it has had it, and what its witness read then."""
@@ -130,11 +133,14 @@ class Interlocks:
                     f"{names.label_of(channel)} gives no reading: an open sensor or a lost link."
                 )
             elif still is None or still[0] != value:
+                if still and abs(value - still[0]) < _FINE_K:
+                    self._fine.add(channel)
                 self._still[channel] = (value, self._progress.elapsed_s, reading[witness])
             elif self._progress.elapsed_s - still[1] > 3600 * self._settings.frozen_after:
                 # A coarse display can rightly stand still for hours; a fine one never does.
-                fine = channel != air and abs(value * 20 - round(value * 20)) > 1e-6
-                if fine or abs(reading[witness] - still[2]) > _witness_moved_k(channel):
+                if channel in self._fine or abs(reading[witness] - still[2]) > _witness_moved_k(
+                    channel
+                ):
                     cause = f"{names.label_of(channel)} is frozen at {value:g} °C."
         return cause
 

@@ -145,6 +145,8 @@ class Progress:
 
     earned: dict[str, Earned] = field(default_factory=dict)
     """By sample, in the test under way."""
+    earned_before: dict[str, dict[str, Earned]] = field(default_factory=dict)
+    """The same at the end of each earlier test, by the test's name."""
     joined_mid_cycle: list[str] = field(default_factory=list)
     stages: dict[str, str] = field(default_factory=dict)
     """The role of each stage recorded so far, by name."""

@@ -1,0 +1,202 @@
+"""Faults of instruments, samples and the PC, injected from the bench file."""
+
+import errno
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from pvaging import bench
+from pvaging.bench.engine.activities import dispatch
+from pvaging.instruments.drivers.lamp_field import LampField
+from pvaging.results_schema.errors import PvagingError
+from pvaging.results_schema.store import read_run
+from pvaging.results_schema.verification import verify
+from tests.bench.runs.lab import CYCLING, DAMP_HEAT, SOAK, Lab, fault
+
+LINK_FAULTS = ["late_reply", "half_reply", "garbage", "idle_drop", "hang", "failed_reopen"]
+
+
+@pytest.mark.parametrize("instrument", ["chamber", "logger"])
+@pytest.mark.parametrize("kind", [*LINK_FAULTS, "power_cycle"])
+def test_a_run_outlasts_a_faulty_link_and_stores_no_wrong_value(tmp_path, kind, instrument):
+    lab = Lab(tmp_path, more_bench=fault(kind, "3 h", instrument=instrument, duration="20 min"))
+    status = lab.run()
+    assert (status.state, status.exposure["M1"].hours, status.alarms) == ("finished", 10, ())
+    readings = lab.record.readings
+    assert np.diff(readings["elapsed_s"]).min() > 50  # none bunch up
+    if kind != "power_cycle":
+        dwell = readings.query("exposing").filter(regex="module_temperature|air_temperature")
+        assert dwell.min(axis=None) > 82 and dwell.max(axis=None) < 87
+    if kind in ("hang", "power_cycle"):
+        channel = "air_temperature_c" if instrument == "chamber" else "M1/module_temperature_c"
+        assert readings[channel].isna().sum() >= 19
+        assert lab.events("fault") and lab.events("recovered")
+
+
+def test_a_supply_that_lost_power_is_set_again_and_blames_no_sample(tmp_path):
+    lab = Lab(tmp_path, CYCLING, fault("power_cycle", "2 h", instrument="supply_1"))
+    assert lab.run().state == "finished"
+    assert "supply_1" in lab.events("fault")[0].message and not lab.events("finding")
+    assert (lab.record.readings.query("exposing")["M1/supply_current_a"] < 0.01).sum() <= 2
+
+
+def test_lost_continuity_is_a_finding_against_that_sample_alone(tmp_path):
+    lab = Lab(tmp_path, CYCLING, fault("open_circuit", "5 h", position=2, duration="1 h"))
+    assert lab.run().exposure["M1"].cycles == 3
+    (finding,) = lab.events("finding")
+    readings = lab.record.readings.set_index("elapsed_s")
+    then = readings.loc[finding.elapsed_s]
+    assert (finding.sample, finding.data["cycle"]) == ("M2", 2)
+    assert finding.data["temperature_c"] == then["M2/module_temperature_c"]
+    assert then["M1/supply_current_a"] > 0.05
+
+
+def test_a_hot_module_sends_the_chamber_to_room_climate_dry(tmp_path):
+    hot = fault("module_too_hot", "3 h", position=1, offset="30 K", duration="30 min")
+    lab = Lab(tmp_path, more_bench=hot)
+    status = lab.run()
+    assert status.state == "waiting" and "above the limit of 100 °C" in status.alarms[0]
+    assert status.readings["air_temperature_c"] < 28
+    after = lab.record.readings.query("elapsed_s > 3 * 3600 and air_temperature_c < 82")
+    assert after["humidity_pct"].iloc[0] < 50
+    assert lab.resume().state == "waiting"  # it takes a person
+    bench.continue_run(lab.out, by="Ana")
+    assert lab.resume().exposure["M1"].hours == 10
+
+
+@pytest.mark.parametrize(
+    ("kind", "target", "interlock"),
+    [
+        ("chamber_alarm", {"instrument": "chamber"}, "chamber_alarm"),
+        ("open_thermocouple", {"position": 2}, "sensor_failed"),
+        ("frozen_reading", {"position": 2}, "sensor_failed"),
+    ],
+)
+def test_a_hold_keeps_the_climate_and_ends_with_its_cause(tmp_path, kind, target, interlock):
+    lab = Lab(tmp_path, more_bench=fault(kind, "3 h", duration="2 h", **target))
+    assert lab.run().exposure["M1"].hours == 10
+    (trip,), (cleared,) = lab.events("interlock"), lab.events("recovered")
+    assert trip.data == {"interlock": interlock, "reaction": "hold"}
+    assert cleared.elapsed_s == pytest.approx(5 * 3600, abs=300)
+    held = lab.record.readings.set_index("elapsed_s").loc[trip.elapsed_s + 1 : cleared.elapsed_s]
+    assert not held["exposing"].any() and (held["temperature_setpoint_c"] == 85).all()
+
+
+@pytest.mark.parametrize(("reaction", "state"), [("note", "finished"), ("safe_state", "waiting")])
+def test_reactions_are_configurable(tmp_path, reaction, state):
+    tests = f'{DAMP_HEAT}[interlocks]\nchamber_alarm = "{reaction}"\n'
+    lab = Lab(tmp_path, tests, fault("chamber_alarm", "3 h", instrument="chamber", duration="1 h"))
+    assert lab.run().state == state
+    assert lab.events("interlock")[0].data["reaction"] == reaction
+
+
+def test_a_failed_lamp_holds_the_run(tmp_path):
+    lab = Lab(tmp_path, SOAK, fault("failed_lamp", "1 h", instrument="sun"))
+    status = lab.run()
+    assert status.state == "waiting" and "lamp gives" in status.alarms[0]
+    assert status.exposure["M1"].dose_kwh_m2 < 0.83 and lab.outputs_on == []
+
+
+def test_a_setpoint_that_is_never_reached_holds_the_run(tmp_path):
+    weak = fault("setpoint_never_reached", "20 min", instrument="chamber", offset="30 K")
+    status = Lab(tmp_path, more_bench=weak).run()
+    assert status.state == "waiting" and "not been reached" in status.alarms[0]
+    assert status.exposure["M1"].hours == 0
+
+
+def test_an_excursion_is_listed_and_made_up_for(tmp_path):
+    dip = fault("setpoint_never_reached", "3 h", instrument="chamber", offset="3 K", duration="1 h")
+    lab = Lab(tmp_path, more_bench=dip)
+    assert lab.run().exposure["M1"].hours == 10
+    longest = max(lab.events("excursion"), key=lambda event: event.data["seconds"]).data
+    assert longest["seconds"] == pytest.approx(3600, abs=600)
+    assert longest["worst"] == pytest.approx(82, abs=0.4)
+    assert lab.record.readings["exposing"].sum() >= 600 + longest["seconds"] / 60
+
+
+@pytest.mark.parametrize(
+    ("leap", "event"),
+    [
+        (fault("clock_jump", "3 h", jump="-1 h"), "clock_jump"),
+        (fault("clock_jump", "3 h", jump="40 d"), "clock_jump"),
+        (fault("suspend", "3 h", duration="20 h"), "outage"),
+    ],
+    ids=["back", "forward", "suspend"],
+)
+def test_leaps_of_time_change_no_exposure(tmp_path, leap, event):
+    lab = Lab(tmp_path, more_bench=leap)
+    assert lab.run().exposure["M1"].hours == 10
+    assert lab.record.readings["exposing"].sum() == pytest.approx(600, abs=1)
+    assert len(lab.events(event)) == 1
+
+
+def test_a_full_disk_stops_safely_and_resumes(tmp_path):
+    lab = Lab(tmp_path, SOAK.replace("2 kWh", "20 kWh"), fault("full_disk", "2 h"))
+    with pytest.raises(PvagingError, match=r"(?s)loads are off.*Make room on the disk"):
+        lab.run()
+    assert bench.status(lab.out).state == "interrupted"
+    assert lab.resume().exposure["M1"].dose_kwh_m2 == pytest.approx(20, abs=0.02)
+    assert verify(lab.out).intact
+
+
+def break_holds_after(monkeypatch, calls):
+    hold, count = dispatch.hold, iter(range(calls, -1, -1))
+    monkeypatch.setattr(dispatch, "hold", lambda *given: 1 / next(count) and hold(*given))
+
+
+def test_a_software_error_leaves_outputs_off_and_the_climate_held(tmp_path, monkeypatch, cli):
+    lab = Lab(tmp_path, SOAK)
+    break_holds_after(monkeypatch, 30)
+    stopped = cli("run", lab.campaign, "--out", lab.out)
+    assert stopped.code == 1 and "ZeroDivisionError" in stopped.err
+    assert "Traceback" not in stopped.err and "holds its climate" in stopped.err
+    assert lab.outputs_on == [] and lab.instruments["chamber"]["mode"] == "CONSTANT"
+    assert bench.status(lab.out).state == "interrupted"
+    monkeypatch.undo()
+    assert lab.resume().state == "finished"
+
+
+def test_each_output_is_tried_when_another_fails(tmp_path, monkeypatch):
+    lab = Lab(tmp_path, SOAK.replace("2 kWh", "20 kWh"))
+
+    def jam_the_lamp(status):
+        if status.step.startswith("Hold") and status.state == "running":
+            monkeypatch.setattr(LampField, "set_light", lambda *given: 1 / 0)
+            raise RuntimeError("a bug")
+
+    with pytest.raises(PvagingError, match="sun, uv could NOT be switched off"):
+        lab.run(on_status=jam_the_lamp)
+    assert lab.outputs_on == ["lamp"]
+
+
+def test_limits_are_programmed_before_any_output(tmp_path):
+    lab = Lab(tmp_path, CYCLING)
+    lab.run(duration="1 s")
+    assert lab.instruments["chamber"]["temperature"]["H"] == 100
+    assert lab.instruments["supply_1"]["current_trip"] == pytest.approx(1.5 * 9.64)
+
+
+def test_a_results_file_held_open_is_retried(tmp_path, monkeypatch):
+    lab, replace, refusals = Lab(tmp_path), Path.replace, [1]
+
+    def as_on_windows(self, target):
+        if target.name == "results.h5" and refusals and refusals.pop():
+            raise PermissionError(errno.EACCES, "in use by another process")
+        return replace(self, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    assert lab.run().alarms == ()
+    assert "in use by another process" in lab.events("warning")[0].message
+    assert read_run(lab.out / "results.h5").state == "finished"
+
+
+def test_a_backup_folder_that_is_away_is_caught_up_with(tmp_path):
+    lab = Lab(tmp_path, more_bench='[record]\nbackup = "nas"\n')
+    status = lab.run()
+    assert status.state == "finished" and "backup folder cannot be written" in status.warnings[-1]
+    assert not (tmp_path / "nas").exists()
+    (tmp_path / "nas").mkdir()
+    lab.resume()
+    (copy,) = (tmp_path / "nas").glob("run-*/results.h5")
+    assert read_run(copy).record_hash == lab.record.record_hash
