@@ -178,3 +178,9 @@ def test_a_bad_table_of_seasons_is_refused_by_line(tmp_path, rows, message):
     pd.DataFrame(rows, columns=["Season", "Reference [W]", "Aged [W]"]).to_csv(path, index=False)
     with pytest.raises(InputError, match=message):
         compare_modules(path, 19)
+
+
+def test_a_date_above_the_seasons_does_not_make_them_a_log(tmp_path):
+    path = tmp_path / "seasons.csv"
+    path.write_text("Date,2024-03-01\nSite,Roof\n\nSeason,Reference,Aged\nSpring,10,8\nFall,10,7\n")
+    assert compare_modules(path).total_pct == pytest.approx(25)
