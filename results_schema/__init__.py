@@ -1,1 +1,5 @@
 """What a result is: records, names and units, the journal, and the HDF5 files."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

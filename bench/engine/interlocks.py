@@ -136,13 +136,17 @@ class Interlocks:
                 if still and abs(value - still[0]) < _FINE_K:
                     self._fine.add(channel)
                 self._still[channel] = (value, self._progress.elapsed_s, reading[witness])
-            elif self._progress.elapsed_s - still[1] > 3600 * self._settings.frozen_after:
-                # A coarse display can rightly stand still for hours; a fine one never does.
-                if channel in self._fine or abs(reading[witness] - still[2]) > _witness_moved_k(
-                    channel
-                ):
-                    cause = f"{names.label_of(channel)} is frozen at {value:g} °C."
+            elif self._is_frozen(channel, still[1], abs(reading[witness] - still[2])):
+                cause = f"{names.label_of(channel)} is frozen at {value:g} °C."
         return cause
+
+    def _is_frozen(self, channel: str, since_s: float, witness_moved_k: float) -> bool:
+        """A coarse display can rightly stand still for hours; a fine one never does."""
+        if self._progress.elapsed_s - since_s <= 3600 * self._settings.frozen_after:
+            return False
+        # A lamp or a current moves a module by tens of kelvin while the air rightly stands still.
+        telling_k = 45.0 if channel == names.AIR_TEMPERATURE else 5.0
+        return channel in self._fine or witness_moved_k > telling_k
 
     def _failed_lamp(self, reading: Reading) -> str | None:
         light = self._progress.outputs.light
@@ -194,8 +198,3 @@ class Interlocks:
             temperature_c=None if isnan(temperature_c) else temperature_c,
             in_series=in_series,
         )
-
-
-def _witness_moved_k(channel: str) -> float:
-    """A lamp or a current moves a module by tens of kelvin while the air rightly stands still."""
-    return 45.0 if channel == names.AIR_TEMPERATURE else 5.0
