@@ -122,6 +122,7 @@ def _lit(sweeps: Sweeps, shape: shapes.Outline, reach: Reach) -> tuple[Floats, I
     peak = maximum_power(sweeps, shape, isc, stepped | (limit_v > 0))
     starts_late, stops_early = ~(isc.gap <= reach.to_isc), ~(voc.gap <= reach.to_voc)
     no_isc, no_voc = np.isnan(isc.value) & ~starts_late, np.isnan(voc.value) & ~stops_early
+    leaps = (shape.end < sweeps.count) & (sweeps.at(shape.end - 1)[1] > 0.5 * isc.value)
     scatter = np.fmax(shape.noise_a / np.fmax(isc.value, shape.best_a), peak.scatter)
     seen = {
         Finding.CLIPPED: shapes.ends_at_a_limit(sweeps, shape),
@@ -132,7 +133,7 @@ def _lit(sweeps: Sweeps, shape: shapes.Outline, reach: Reach) -> tuple[Floats, I
         Finding.STARTS_LATE: starts_late,
         Finding.STOPS_EARLY: stops_early,
         Finding.MISSES_PEAK: ~peak.passed,
-        Finding.SPARSE: peak.sparse & peak.passed,
+        Finding.SPARSE: peak.sparse & peak.passed | leaps,
         Finding.SPARSE_ISC: no_isc & ~isc.scattered,
         Finding.SPARSE_VOC: no_voc & ~voc.scattered,
         Finding.SCATTERED_ISC: no_isc & isc.scattered,

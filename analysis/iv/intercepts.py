@@ -63,8 +63,28 @@ def _line(sweeps: Sweeps, shape: Outline, share: float) -> Floats:
 
 def open_circuit(sweeps: Sweeps, shape: Outline, isc: Intercept) -> Intercept:
     """Voc from the diode's own form through the last points, as far as they bear it out."""
-    plateau = shape.plateau_a
     stop, idle = last_useful(sweeps, shape)
+    voc = _to_open_circuit(sweeps, shape, isc, stop, idle)
+    # One closing 0 A is either Voc or a voltage set beyond it. The points before it tell which.
+    closing = (sweeps.i[:, -1] == 0) & (shape.end == sweeps.count - 1)
+    if closing.any():
+        earlier = _to_open_circuit(sweeps, shape, isc, stop - closing, idle)
+        gap = sweeps.at(shape.end - 1)[1] / shape.plateau_a
+        doubt = 0.002 + 0.015 * gap + shape.noise_a / shape.plateau_a
+        beyond = closing & (gap < 0.5) & (earlier.value < shape.end_v * (1 - doubt))
+        voc.value[beyond] = earlier.value[beyond]
+        voc.resistance_ohm[beyond] = earlier.resistance_ohm[beyond]
+    # A current that comes back had only dropped out.
+    next_v, next_a = sweeps.at(shape.end + 1)
+    revives = (next_a > 0.05 * shape.best_a + 9 * shape.noise_a) & (next_v > 1.003 * shape.end_v)
+    voc.value[revives], voc.scattered[revives] = np.nan, True
+    return voc
+
+
+def _to_open_circuit(
+    sweeps: Sweeps, shape: Outline, isc: Intercept, stop: Ints, idle: Bools
+) -> Intercept:
+    plateau = shape.plateau_a
     last_v, last_a = sweeps.at(np.minimum(shape.end, stop - 1))
     # The lower 45 % of the drop, and three distinct currents at the least.
     second = sweeps.below(last_a + 0.03 * plateau) - 1

@@ -55,7 +55,7 @@ def measure(voltage: Any, current: Any) -> Measured:
     """Takes what ``iv_parameters`` takes."""
     volts, amps = as_rows(voltage, current)
     parameters = extract(volts, amps, Reach())
-    isc, rsh = (parameters[name].to_numpy() for name in ("isc_a", "rsh_ohm"))
+    isc, voc, rsh = (parameters[name].to_numpy() for name in ("isc_a", "voc_v", "rsh_ohm"))
     points: list[Points] = [(np.empty(0), np.empty(0))] * len(volts)
     noise, series = np.empty((2, len(volts)))
     with np.errstate(all="ignore"):
@@ -63,6 +63,8 @@ def measure(voltage: Any, current: Any) -> Measured:
             sweeps, _ = without_spikes(ordered(as_measured(v, i)))
             shape = outline(sweeps)
             stops = np.where(np.isnan(isc[rows]), sweeps.count, last_useful(sweeps, shape)[0])
+            last_v, last_a = sweeps.at(stops - 1)
+            stops -= (last_a == 0) & (last_v > 1.002 * voc[rows])
             noise[rows] = shape.noise_a
             series[rows] = _series_resistance(sweeps, shape, stops, isc[rows], rsh[rows])
             for row, row_v, row_i, stop in zip(rows, sweeps.v, sweeps.i, stops, strict=True):

@@ -32,6 +32,7 @@ def _spikes(sweeps: Sweeps, least: Floats) -> Bools:
     off = _distance(sweeps)
     rough = np.abs(np.diff(sweeps.i, 2))
     count = sweeps.count[:, None]
+    rough *= np.arange(rough.shape[1]) < count - 2
     typical = np.minimum(rough, 3 * rough.sum(axis=1, keepdims=True) / count)
     typical = np.minimum(typical, 3 * typical.sum(axis=1, keepdims=True) / count)
     least = np.maximum(least, 4 * typical.sum(axis=1, keepdims=True) / count)

@@ -198,7 +198,7 @@ def _sort(sweeps: Sweeps) -> None:
     v, count = sweeps.v[rows], sweeps.count[rows, None]
     padding = np.arange(v.shape[1]) >= count
     v[padding] = np.inf
-    flat = v.argsort(axis=1)
+    flat = v.argsort(axis=1, kind="stable")
     np.copyto(flat, np.take_along_axis(flat, count - 1, axis=1), where=padding)
     flat += rows[:, None] * v.shape[1]
     sweeps.v[rows], sweeps.i[rows] = sweeps.v.take(flat), sweeps.i.take(flat)

@@ -132,8 +132,9 @@ def test_uneven_points(shares):
     assert_true(one(voltage + noise[0], pvsystem.i_from_v(voltage, *MODULE) + noise[1]), 0.002)
 
 
-def test_a_load_that_logs_no_current_beyond_voc():
-    voltage, current = sweep(MODULE, stop=1.15)
+@pytest.mark.parametrize(("points", "stop"), [(100, 1.15), (40, 1.02)])
+def test_a_load_that_logs_no_current_beyond_voc(points, stop):
+    voltage, current = sweep(MODULE, points, stop=stop)
     row = one(voltage, np.maximum(current, 0))
     assert_true(row, 1e-4)
     assert row["flags"] == ()
