@@ -106,7 +106,7 @@ class VisaPort:
         resource = self._resource
         if self._serial and (count := resource.bytes_in_buffer):
             return self.read(len(self._pending) + count)
-        # VISA has no way to look at a socket. Should pyvisa-py's session change, this finds nothing.
+        # VISA cannot look at a socket. Should pyvisa-py's session change, this finds nothing.
         session = resource.visalib.sessions.get(resource.session)
         stream = getattr(session, "interface", None)
         if not (self._socket and isinstance(stream, socket.socket)):

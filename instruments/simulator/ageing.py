@@ -16,17 +16,17 @@ from pvaging.results_schema.settings import Settings
 BOLTZMANN_EV_K = 8.617333e-5
 ZERO_CELSIUS_K = 273.15
 
-LIGHT_INDUCED_LOSS = 0.0139
+LIGHT_INDUCED_LOSS = 0.0128
 """Where it saturates."""
 LIGHT_INDUCED_DOSE_KWH_M2 = 1.5
 
-CORROSION_PER_H = 1.24e-5
+CORROSION_PER_H = 1.17e-5
 """At 85 °C and 85 % RH."""
 CORROSION_EV = 0.70
 CORROSION_HUMIDITY_EXPONENT = 1.52
 """Peck's law, with Subramaniyan's (2018) figures for mono-Si modules in the field."""
 
-FATIGUE_PER_CYCLE = 7.0e-5
+FATIGUE_PER_CYCLE = 6.75e-5
 """For a swing of 125 K."""
 FATIGUE_SWING_K = 125.0
 FATIGUE_EXPONENT = 2.0
@@ -37,7 +37,7 @@ REVERSAL_K = 2.0
 DELAMINATION_PER_CYCLE = 1.0e-5
 """For a swing of 125 K at 85 % RH."""
 
-DISCOLORATION_PER_H = 8.8e-5
+DISCOLORATION_PER_H = 1.1e-4
 """At 85 °C under 1000 W/m² of sunlight."""
 DISCOLORATION_EV = 0.31
 """Sinha (2018), for the browning of EVA."""

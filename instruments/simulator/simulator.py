@@ -118,6 +118,7 @@ class Simulator:
                 "links": {
                     name: {**each.faults} for name, each in self.outlets.items() if each.faults
                 },
+                "switched_under_load": self.world.switched_under_load,
                 "faults_passed": self._passed,
             }
 
@@ -127,6 +128,7 @@ class Simulator:
             outlet.emulator.state = deepcopy(saved["emulators"].get(name, outlet.emulator.state))
             outlet.emulator.apply()
             outlet.faults = dict(saved["links"].get(name, {}))
+        self.world.switched_under_load = saved.get("switched_under_load", 0)
         self._passed = saved["faults_passed"]
         self._next_s = self._next_time()
         self._feel_faults()

@@ -84,7 +84,6 @@ class World:
         self._points: dict[str, tuple[float, float]] = {}
         self._stress: dict[str, Stress] = {}
         self._sensors = {slot.wired.temperature_channel: slot for slot in self.slots.values()}
-        self._contacts_moved()
         self._step(0.0)
 
     def mount(self, position: int, sample: Sample | None) -> None:

@@ -2,6 +2,8 @@
 
 import json
 import math
+import os
+import sys
 
 import pytest
 
@@ -67,8 +69,10 @@ def test_a_shared_supply_drives_a_series_string_and_heats_it():
     assert (voltage_v, current_a) == (pytest.approx(2 * 48.1, rel=0.03), 8)
     expected = 20 + voltage_v / 2 * 8 / PLATE.area_m2 / 45
     assert channels(rig)["module_2_c"] == pytest.approx(expected, abs=0.02)
+    assert rig.snapshot()["switched_under_load"] == 0
     rig.switch.select(202)
     assert supply.read_point() == (130, 0)
+    assert rig.snapshot()["switched_under_load"] == 1
 
 
 def test_damp_heat_ages_by_temperature_and_by_position_but_not_outside():
@@ -225,3 +229,13 @@ def test_a_full_disk_strikes_once_and_its_outage_has_passed_on_resuming():
     for _ in range(3):
         resumed.snapshot()
         resumed.before_commit()
+
+
+def test_a_crash_ends_the_process_after_one_more_commit(monkeypatch):
+    monkeypatch.setattr(os, "_exit", sys.exit)
+    rig = with_fault("crash")
+    wait_until(rig, 2 * HOUR)
+    rig.snapshot()
+    rig.before_commit()
+    with pytest.raises(SystemExit, match="137"):
+        rig.before_commit()
