@@ -32,7 +32,7 @@ def audit(
 
     A chamber's log needs a ``test``, such as ``make_procedure("dh1000").plan()``. A run is judged
     by its own plan unless one is given. Rows over ``max_gap_s`` apart have a gap between them; by
-    default, rows that are 2.5 times further apart than their neighbours.
+    default, rows that are much further apart than their neighbours.
     """
     if isinstance(source, Run) or is_run(source):
         return judge_run(source if isinstance(source, Run) else read_run(source), test, max_gap_s)
@@ -60,9 +60,24 @@ def judge_run(run: Run, test: PlannedTest | None = None, max_gap_s: float | None
             raise InputError(
                 f"--procedure: the run has no {test.procedure} test; leave the flag out"
             )
-    tests = [_judge_legs(run, log, each, legs) for each, legs in work]
+    tests = [_judge_with_extension(run, log, each, legs) for each, legs in work]
     warnings = list(_remarks(run, log, tests))
     return summarise(tests, warnings, simulated=run.header.simulated)
+
+
+def _judge_with_extension(run: Run, log: Log, test: PlannedTest, legs: list[int]) -> Judgement:
+    """What a test fell short by, as when an outage spoilt a cycle, its next leg may make up."""
+    alone = _judge_legs(run, log, test, legs)
+    following = run.header.tests[legs[-1] + 1 : legs[-1] + 2]
+    if alone.verdict != "does_not_conform" or not following:
+        return alone
+    leg = following[0]
+    if leg.procedure != test.procedure or not leg.parameters.get("before"):
+        return alone
+    if not _judge_legs(run, log, test, [*legs, legs[-1] + 1]).conforms:
+        return alone
+    remark = f"it fell short, and is complete only with its extension {leg.name}"
+    return replace(alone, verdict="conforms_with_remarks", warnings=[*alone.warnings, remark])
 
 
 def _judge_legs(run: Run, log: Log, test: PlannedTest, legs: list[int]) -> Judgement:

@@ -18,7 +18,6 @@ Mask = NDArray[np.bool_]
 Rows = NDArray[np.intp]
 
 HOUR = 3600.0
-_GAP_INTERVALS = 2.5  # one lost row is no gap
 _NEIGHBOURS = 21
 
 
@@ -117,7 +116,8 @@ def find_gaps(step_s: Floats, longest_s: float | None = None) -> Mask:
     steps = step_s[1:]
     overall = float(np.median(steps))
     usual = np.minimum(median_filter(steps, _NEIGHBOURS, mode="mirror"), max(overall, HOUR))
-    return np.concatenate([[False], steps > _GAP_INTERVALS * usual + 1.0])
+    # One lost row is no gap where rows are frequent, but is where they are minutes apart.
+    return np.concatenate([[False], steps > np.minimum(2.5 * usual + 1, 1.5 * usual + 120)])
 
 
 def stretches(mask: Mask) -> tuple[Rows, Rows]:

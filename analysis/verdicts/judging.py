@@ -101,13 +101,17 @@ Judged = tuple[dict[str, list[Outcome]], list[Outcome], list[str]]
 def _judge_table(modules: Sequence[Module], rules: Criteria) -> Judged:
     stressed = [module for module in modules if not module.control]
     ends = {module.stage(-1) for module in stressed if module.final_w is not None}
+    midway = {stage for module in stressed for stage in module.rows["stage"].iloc[:-1]}
     outcomes = {}
     for module in modules:
         if module.control:
             # Sequences end at stages of their own names, which one control's rows cannot all have.
             outcomes[module.id] = [power.control(module, ends if len(ends) == 1 else set(), rules)]
         else:
-            found = [*power.gate1(module, rules), power.gate2(module, rules)]
+            gate2 = power.gate2(module, rules)
+            if gate2.status == "pass" and gate2.stage in midway:
+                gate2 = replace(gate2, status="incomplete", note="other samples go on from here")
+            found = [*power.gate1(module, rules), gate2]
             outcomes[module.id] = [*found, *safety.tabled_resistances(module, rules)]
     return outcomes, list(power.gate1_mean(stressed, rules)), []
 

@@ -11,9 +11,12 @@ from pvaging.results_schema.records import Json, Nameplate, Sample
 from pvaging.results_schema.settings import Place, Settings, key_path, validate
 from pvaging.results_schema.units import Amperes, Percent, SquareMetres, Unit, Volts, Watts
 
+# Joiners and spaces that Persian, Japanese or emoji need, and that Python calls unprintable.
+_PARTS_OF_WORDS = dict.fromkeys(map(ord, "\u200c\u200d\u00a0\u3000"))
+
 
 def _printable(text: str) -> str:
-    if not text or text != text.strip() or not text.isprintable():
+    if not text or text != text.strip() or not text.translate(_PARTS_OF_WORDS).isprintable():
         raise InputError(f"{text!r} will not do; write printable text with no space at its ends")
     return text
 

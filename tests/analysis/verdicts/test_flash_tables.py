@@ -11,7 +11,7 @@ def gates(cli, tmp_path):
         rows = [
             f"{sample},{stage},{power}"
             for sample, own in powers.items()
-            for stage, power in zip(("Stabilised", "DH1000"), own, strict=False)
+            for stage, power in zip(("Stabilised", "DH1000", "Hail"), own, strict=False)
         ]
         (tmp_path / "flash.csv").write_text("\n".join(["Serial,Stage,Pmax [W]", *rows]), "utf-8")
         return cli("gates", tmp_path / "flash.csv", *flags, "--json").json
@@ -46,6 +46,7 @@ def test_the_mean_must_reach_the_nameplate(gates):
         ({"A": (400, 395), "B": (400, 390), "Control": (400, 401)}, "pass", "every module"),
         ({"A": (400, 370), "B": (400, 360)}, "fail", "2 modules failed"),
         ({"A": (400, 370), "B": (400, 395)}, "incomplete", "Two more must pass"),
+        ({"A": (400, 399), "B": (400, 395, 390)}, "incomplete", "lacking for A (Gate 2)"),
         ({"A": (400,), "B": (400, 395)}, "incomplete", "lacking for A (Gate 2)"),
         ({"A": (400, 395), "B": (400, 395), "Control": (400,)}, "incomplete", "Control"),
         ({"A": (400, 395), "B": (400, 395), "Control": (400, 408)}, "incomplete", "control"),

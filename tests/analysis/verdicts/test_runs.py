@@ -81,7 +81,7 @@ def test_a_run_can_be_judged_by_another_procedure(sequence):
 
 
 def test_an_interrupted_run_is_incomplete_and_its_outage_is_a_gap(tmp_path):
-    status = start(tmp_path, "dh1000", *SHORT, duration="4.5 h")
+    status = start(tmp_path, "dh1000", *SHORT, duration="2.5 h")
     assert (audit(tmp_path / "run").verdict, gates(tmp_path / "run").verdict) == ("incomplete",) * 2
     bench.withdraw(tmp_path / "run", "M2", reason="cracked glass")
     file = tmp_path / "bench.toml"
@@ -96,6 +96,17 @@ def test_an_interrupted_run_is_incomplete_and_its_outage_is_a_gap(tmp_path):
     assert "credited by Ann on this evidence" in found.warnings[0]
     assert [each.complete for each in found.tests[-1].samples] == [True, False]
     assert [each.verdict for each in gates(run).samples] == ["pass", "incomplete"]
+
+
+def test_a_cycle_that_an_outage_spoilt_can_be_made_up(tmp_path):
+    edits = [("cycles = 200", "cycles = 2"), SHORT[-1]]
+    outage = '[[simulator.fault]]\nkind = "suspend"\nat = "3 h"\nduration = "5 h"\n'
+    found = audit(finish(tmp_path, start(tmp_path, "tc200", *edits, simulator=outage)))
+    assert (found.conforms, found.qualified_cycles) == (False, 1)
+    assert "cycle_time" in [each.kind for each in found.excursions]
+    bench.extend(tmp_path / "run", "1 cycle")
+    found = audit(finish(tmp_path, bench.resume(tmp_path / "run")))
+    assert (found.verdict, found.qualified_cycles) == ("conforms_with_remarks", 2)
 
 
 @pytest.mark.slow
