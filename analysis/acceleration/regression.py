@@ -69,7 +69,7 @@ def regress(design: Floats, values: Floats, variances: Floats) -> Line:
 
     def solve(extra: float) -> tuple[Floats, Floats, float]:
         weights = 1 / (variances + extra + _LEAST_VARIANCE)
-        inverse = np.linalg.inv(design.T * weights @ design)
+        inverse = np.linalg.inv(design.T * weights @ design).astype(float)
         coefficients = inverse @ (design.T * weights @ values)
         return coefficients, inverse, float(weights @ (values - design @ coefficients) ** 2)
 

@@ -109,6 +109,8 @@ def of_run(run: Run, warnings: list[str]) -> list[Specimen]:
     readings = run.readings
     readings = readings[readings[names.TEST].between(first, last) & readings[names.EXPOSING]]
     if names.IRRADIANCE in readings and (readings[names.IRRADIANCE] > DARK_W_M2).mean() > 0.1:
+        if frame["cycles"].any():
+            raise InputError(f"{where} cycles light and climate together; use `lifetime` for it")
         warnings.append(f"{where} was under light, which these laws leave out")
     return [
         _at_measured_stress(run, sample, own, readings)

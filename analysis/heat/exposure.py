@@ -54,10 +54,10 @@ def heat_exposure(
     if not isinstance(source, Run):
         return _of_table(Path(source), (heat or HeatSettings()).model(), options)
     moments = [(stage.name, stage.elapsed_s) for stage in source.stages]
+    stressed = [each for each in source.header.samples if not each.control]
+    models = {each.id: heat.model(each.nameplate) if heat else None for each in stressed}
     samples = [
-        _by_stage(each.id, run_heat(source, each.id, heat and heat.model(each.nameplate)), moments)
-        for each in source.header.samples
-        if not each.control
+        _by_stage(name, run_heat(source, name, own), moments) for name, own in models.items()
     ]
     return HeatExposure(samples, None, source.header.simulated, _warnings(samples))
 

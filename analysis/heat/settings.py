@@ -1,10 +1,11 @@
 """What users write about the heat balance and about a site."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PlainValidator, model_validator
 
 from pvaging.analysis.heat.balance import HeatModel
 from pvaging.results_schema.errors import InputError
@@ -15,10 +16,19 @@ from pvaging.results_schema.units import PercentPerKelvin, SquareMetres, Unit, W
 Mounting = Literal["open_rack", "close_mount", "insulated_back"]
 Temperature = Annotated[float, Unit("degC", least=-90, most=150)]
 Sunlight = Annotated[float, Unit("W/m^2", above=0, most=2000)]
-HeatPerYear = Annotated[float, Unit("Wh", above=0)]
 
+_PER_YEAR = re.compile(r"\s*(/|per\s)\s*(a|y|yr|year)\s*$")
 _PLACEMENT = {"tilt", "azimuth", "mounting", "latitude", "longitude"}
 _AVERAGES = {"sun_hours", "irradiance", "air_temperature", "module_temperature", "q_mod"}
+
+
+def _heat_per_year_wh(written: object) -> float:
+    """Asked for in kWh, so that the mend for a bare 1160 is the unit that was meant."""
+    energy = _PER_YEAR.sub("", written) if isinstance(written, str) else written
+    return 1000 * Unit("kWh", above=0, most=1e9).read(energy)
+
+
+HeatPerYear = Annotated[float, PlainValidator(_heat_per_year_wh)]
 
 
 class HeatSettings(Settings):

@@ -10,6 +10,8 @@ from pvaging.results_schema import names
 from pvaging.results_schema.documents import INTERNAL
 from pvaging.results_schema.errors import InputError
 
+_LIKELY_KWH_M2 = (150, 4000)
+
 
 @dataclass(frozen=True)
 class SiteHeat:
@@ -62,6 +64,12 @@ def _from_weather(site: SiteSource, model: HeatModel, options: ReadOptions | Non
     )
     heat = climate.per_year(heat_rate(light, module, air, model))
     irradiation_h = max(climate.per_year(light / 1000), 1e-9)
+    warnings = list(climate.warnings)
+    if not _LIKELY_KWH_M2[0] < irradiation_h < _LIKELY_KWH_M2[1]:
+        warnings.append(
+            f"{climate.name}: {irradiation_h:.3g} kWh/m² a year is unlike any open site; check the "
+            "irradiance's unit"
+        )
     return SiteHeat(
         climate.name,
         climate.basis,
@@ -72,5 +80,5 @@ def _from_weather(site: SiteSource, model: HeatModel, options: ReadOptions | Non
         module_temperature_c=climate.per_year(module * light / 1000) / irradiation_h,
         hourly=True,
         simulated=climate.simulated,
-        warnings=climate.warnings,
+        warnings=warnings,
     )

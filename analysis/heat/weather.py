@@ -87,7 +87,7 @@ def _by_pvlib(path: Path, kind: str) -> Weather:
     except (ValueError, KeyError, IndexError, TypeError, AttributeError) as error:
         cause = str(error).strip().partition("\n")[0][:120]
         raise InputError(
-            f"{path}: starts as a {kind} file but cannot be read as one ({cause}); "
+            f"{path}: looks like {kind} but cannot be read as such ({cause}); "
             "use the file as it was downloaded"
         ) from None
     # Some providers misspell the unit in the heading, and pvlib then leaves it as it is.

@@ -237,9 +237,12 @@ class _Problem:
     def within(self, slack: float, best: _Curves) -> _Curves:
         """The curves whose sum of squares is within the slack, on a grid fitted to their region."""
         limit = float(self._cost(best.inner, best.outer)[0]) + slack
-        ends = search.furthest(self._profile, best.outer, np.array(self.shape.outer), limit, 4)
+        first, last = search.furthest(self._profile, best.outer, self.shape.outer, limit, 4)
         # On a scale of c itself as well as its logarithm: the sigmoid changes most at large c.
-        spread = [search.between(*ends, _NODES[::3]), np.log(np.linspace(*np.exp(ends), 17))]
+        spread = [
+            search.between(first, last, _NODES[::3]),
+            np.log(np.linspace(np.exp(first), np.exp(last), 17)),
+        ]
         outer = np.unique(np.concatenate([*spread, best.outer]))
         centre, _ = self._best_inner(outer)
         bounds = np.array(self.shape.inner)[:, None]

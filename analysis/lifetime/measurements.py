@@ -34,7 +34,9 @@ YEARS = Field(
     unless="per, heat",
 )
 KIND = Field("kind", "source, kind, type, origin, basis, quelle, art, tipo, origen", kind="text")
-_WARRANTY = re.compile(r"warrant|guarant|garant|gewähr", re.IGNORECASE)
+_WARRANTY = re.compile(
+    r"warrant|guarant|garant|gewähr|data ?sheet|datenblatt|promis", re.IGNORECASE
+)
 _FIELD_UNITS = re.compile(r"y|yrs?|years?|months?|jahre?|monate|a[nñ]os|meses", re.IGNORECASE)
 _FIRST_CALENDAR_YEAR = 1900
 
@@ -99,6 +101,11 @@ def from_table(path: Path, options: ReadOptions | None) -> Measurements:
     promised = (readouts.texts(table, KIND) + " " + stages).str.contains(_WARRANTY)
     if fields.SAMPLE in table:
         promised |= samples.str.contains(_WARRANTY)
+    if len(kinds := readouts.texts(table, KIND)[~promised].unique()) > 1:
+        warnings.append(
+            f"{table.where()}: the rows marked {', '.join(map(repr, kinds[:5]))} all count as "
+            "measured; mark a promised value 'warranty'"
+        )
     heat = _axis(table, axis[0], samples, warnings)
     name = "Q_T" if axis != [YEARS] else "the time"
     readouts.require_forward(table, heat, samples.where(~promised, "\n"), name)
@@ -115,6 +122,10 @@ def from_table(path: Path, options: ReadOptions | None) -> Measurements:
 def _axis(table: Table, axis: Field, samples: pd.Series, warnings: list[str]) -> pd.Series:
     values = table.frame[axis.name]
     column = readouts.column_of(table, axis)
+    if column.unit_assumed and axis is not YEARS:
+        warnings.append(
+            f"{table.where()}: '{column.header}' has no unit, and is read as {axis.unit}"
+        )
     if axis is IRRADIATION_TIME:
         readouts.require_forward(table, values, samples, "the irradiation time")
         hours = values.groupby(samples).diff().fillna(values)

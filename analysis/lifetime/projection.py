@@ -1,5 +1,6 @@
 """Lifetime by the method of Nam et al., and beside it what the measurements alone support."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -25,7 +26,7 @@ from pvaging.results_schema.run import Run
 _FAR_BEYOND = 2.0
 _NO_HEAT = (
     "no measurement follows any heat: Q_T grows only under light after the light soak. For damp "
-    "heat and thermal cycling, use `acceleration` and `field-years`"
+    "heat and thermal cycling, use `acceleration` and `field-years`; outdoors, `outdoor rate`"
 )
 
 
@@ -130,7 +131,9 @@ def _on_the_answer(result: Lifetime) -> Iterator[str]:
     if result.fit is None:
         return
     alone = result.measured_only
-    without = f"{alone.lifetime_years:.3g} years" if alone.lifetime_years else "no lifetime"
+    without = (
+        f"{alone.lifetime_years:.3g} years" if alone.lifetime_years else "no lifetime in years"
+    )
     if result.published:
         yield (
             "the published coefficients describe the paper's module and were fitted to its "
@@ -157,6 +160,19 @@ def _on_the_answer(result: Lifetime) -> Iterator[str]:
             f"the points speak against the {result.model} model, so its interval does not hold; "
             f"the {result.models[0].model} model fits best (--model)"
         )
+    elif not result.rests_on_warranty and (others := _outside_the_interval(result)):
+        yield f"the interval holds only if the model does; as plausible, and outside it: {others}"
+
+
+def _outside_the_interval(result: Lifetime) -> str:
+    if not result.interval_years:
+        return ""
+    low, high = result.interval_years[0] or 0.0, result.interval_years[1] or math.inf
+    return ", ".join(
+        f"{each.model} ({each.lifetime_years:.3g} years)"
+        for each in result.models
+        if each.plausible and each.lifetime_years and not low <= each.lifetime_years <= high
+    )
 
 
 def _on_the_curve(result: Lifetime) -> Iterator[str]:

@@ -48,7 +48,10 @@ def lifetime_in_words(estimate: Estimate) -> str:
 
 def plot_points(axes: Any, points: Sequence[Point], per_unit_wh: float) -> None:
     """Measured points as dots, and warranty points as open squares."""
-    styles = {"measured": {"marker": "o"}, "warranty": {"marker": "s", "mfc": "white", "ms": 7}}
+    styles: dict[str, Any] = {
+        "measured": {"marker": "o"},
+        "warranty": {"marker": "s", "mfc": "white", "ms": 7},
+    }
     for kind, style in styles.items():
         if own := [
             (p.heat_wh / per_unit_wh, p.p_r) for p in points if p.kind == kind and p.heat_wh
@@ -130,7 +133,7 @@ def _models_table(result: Lifetime, caption: str) -> Table:
 
 def _draw_answer(result: Lifetime, figure: Any) -> None:
     axes, per_unit, heat = _frame(result, figure, [result])
-    curves = [(result, _basis(result), "C0", "-")]
+    curves: list[tuple[Estimate, str, str, str]] = [(result, _basis(result), "C0", "-")]
     if result.rests_on_warranty:
         curves.append((result.measured_only, "measurements alone", "C1", "--"))
     for estimate, label, colour, line in curves:

@@ -1,6 +1,6 @@
 """How often the 95 % intervals cover a known truth: ``python -m tests.benchmarks.study_lifetime``.
 
-It prints the tables of docs/lifetime-accuracy.md. The true curves are written out here, apart
+It prints the tables of docs/lifetime.md. The true curves are written out here, apart
 from the code under test.
 """
 

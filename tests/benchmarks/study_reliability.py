@@ -1,6 +1,6 @@
 """Coverage of the activation energy and of B10: ``python -m tests.benchmarks.study_reliability``.
 
-It prints the last table of docs/lifetime-accuracy.md.
+It prints the figures of docs/acceleration.md and docs/populations.md.
 """
 
 import sys

@@ -111,12 +111,12 @@ def test_campaigns_at_three_temperatures_give_back_the_simulators_activation_ene
     for seed, celsius in enumerate((65, 75, 85)):
         campaign, bench_file = bench.init(tmp_path / str(celsius), "dh1000")
         text = campaign.read_text(encoding="utf-8").replace("85 degC", f"{celsius} degC")
-        text = text.replace('"1000 h"', '"300 h"').replace('"500 h"', '"100 h"')
+        text = text.replace('"1000 h"', '"200 h"').replace('"500 h"', '"100 h"')
         text = re.sub(r'(?m)^name = ".*"', f'name = "{celsius}"\ninterval = "600 s"', text, count=1)
         campaign.write_text(text, encoding="utf-8")
         text = bench_file.read_text(encoding="utf-8")
         prone = (
-            f"seed = {seed}\nageing = {{ corrosion = 10.0, light_induced = 0.0, fatigue = 0.0 }}"
+            f"seed = {seed}\nageing = {{ corrosion = 50.0, light_induced = 0.0, fatigue = 0.0 }}"
         )
         bench_file.write_text(re.sub(r"(?m)^seed = \d+", prone, text), encoding="utf-8")
         runs.append(campaign.parent / "run")

@@ -54,7 +54,7 @@ def test_a_run_gives_its_lifetime_from_its_own_record_and_campaign():
 def test_arguments_override_the_campaign(tmp_path):
     table = {"site": {"weather": str(tmp_path / "gone.epw")}, "threshold": "90 %"}
     run = chamber_run({"M1": FALLING}, lifetime=table)
-    found = lifetime(run, heat_per_year="500 kWh", model="linear")
+    found = lifetime(run, heat_per_year="500 kWh/year", model="linear")
     assert found.lifetime_years == pytest.approx(1000 * 0.8 * Q_MOD_W / 5e5)
 
 
@@ -102,6 +102,11 @@ def test_the_true_model_ranks_first_and_a_wrong_one_is_warned_of(tmp_path):
     assert "speak against the sigmoid" in " ".join(found.warnings)
 
 
+def test_plausible_models_outside_the_interval_are_named(tmp_path):
+    table = write_table(tmp_path, "Q_T [Wh],P_R", [*LINE, (5e6, 0.95)])
+    assert "linear (20 years)" in " ".join(lifetime(table, heat_per_year="1 MWh").warnings)
+
+
 @pytest.mark.parametrize(
     ("header", "rows", "said"),
     [
@@ -109,6 +114,7 @@ def test_the_true_model_ranks_first_and_a_wrong_one_is_warned_of(tmp_path):
         ("Q_T [Wh],P_R", [(q, 100 * p) for q, p in LINE], "percent"),
         ("Q_T [Wh],Pmax [W]", [(q, 370 * p) for q, p in LINE], ""),
         ("Q_T [Wh],Power loss [%]", [(q, 100 - 100 * p) for q, p in LINE], ""),
+        ("Q_T,P_R", LINE, "read as Wh"),
         ("Years,P_R", [(q / 1e6, p) for q, p in LINE], "own site"),
         ("Year,Pmax [W]", [(2015 + q / 1e6, 370 * p) for q, p in LINE], "counted from"),
         ("Irradiation time [h],Q_mod [W],P_R", [(q / 1000, 1000, p) for q, p in LINE], ""),
@@ -144,7 +150,7 @@ def test_unphysical_tables_are_refused_by_line(tmp_path, header, rows, message):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        (("--heat-per-year", "1160"), "no unit"),
+        (("--heat-per-year", "1160"), '"1160 kWh"'),
         (("--heat-per-year", "-5 kWh"), "too low"),
         (("--threshold", "80"), "write 0.8"),
         (("--threshold", "nan"), "between 0 and 1"),
