@@ -88,8 +88,6 @@ class VisaPort:
             resource.data_bits = wire.data_bits
             resource.parity = constants.Parity[wire.parity]
             resource.stop_bits = constants.StopBits(wire.stop_bits * 10)
-            # Otherwise a 0x0A inside a binary frame would end the read.
-            resource.end_input = constants.SerialTermination.none
 
     def write(self, *messages: bytes) -> None:
         if not messages:
@@ -146,6 +144,9 @@ class VisaPort:
             resource.set_visa_attribute(constants.VI_ATTR_TERMCHAR_EN, last_byte is not None)
             if last_byte is not None:
                 resource.set_visa_attribute(constants.VI_ATTR_TERMCHAR, last_byte)
+            if self._serial:  # which heeds its own attribute, and not the one above
+                ends = constants.SerialTermination
+                resource.end_input = ends.none if last_byte is None else ends.termination_char
             self._pending += resource.visalib.read(resource.session, most)[0]
 
     def drain(self) -> None:

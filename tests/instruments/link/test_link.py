@@ -1,5 +1,6 @@
 """The link against servers of the test's own, through pyvisa-py."""
 
+import os
 import socket
 import threading
 from contextlib import suppress
@@ -142,3 +143,21 @@ def test_pymeasure_properties_work_over_the_link(served):
 
     settings = LinkSettings(address=served(answering(b"\x80\n"), answering(b"4.5\n")))
     assert Meter("meter", settings, VirtualClock()).voltage == 4.5
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
+def test_lines_and_frames_pass_over_a_serial_port():
+    far, near = os.openpty()
+
+    def instrument():
+        for reply in (b"12", b"123.4\r\n", b"\x01\n\x00\xb6"):
+            os.read(far, 99)
+            os.write(far, reply)
+
+    threading.Thread(target=instrument, daemon=True).start()
+    link = link_to(f"ASRL{os.ttyname(near)}::INSTR", Wire("\r\n", "\r\n", timeout_s=0.5))
+    assert link.ask("V?", number) == 123.4
+    assert link.exchange([b"\x01\x03"], lambda port: port.read(4)) == b"\x01\n\x00\xb6"
+    link.close()
+    os.close(far)
+    os.close(near)
