@@ -18,7 +18,7 @@ from pvaging.results_schema.errors import InputError
 
 router = APIRouter()
 _LATEST = 8  # events on a run's own page
-_PREVIEW_ROWS = 20
+_PREVIEW_ROWS = 10
 
 
 @router.get("/")
@@ -57,7 +57,7 @@ def results_page(recording: TheRun) -> Response:
 
 @router.get("/summaries")
 def summaries_page(recording: TheRun, by: Period = "day") -> Response:
-    return _run_page("summaries", recording, by=by, hourly=panels.version_of(recording, by))
+    return _run_page("summaries", recording, by=by)
 
 
 @router.get("/events")

@@ -31,7 +31,7 @@ def of_sample(recording: Recording) -> dict[str, str]:
     """The titles of a sample's panels, by name."""
     if recording.outdoor:
         return _titles(*_if_staged(recording), "curves", "diagnosis")
-    return _titles("degradation", "verdicts", "curves", "diagnosis", "lifetime")
+    return _titles("degradation", "curves", "verdicts", "diagnosis", "lifetime")
 
 
 def of_run(recording: Recording) -> dict[str, str]:
@@ -41,12 +41,15 @@ def of_run(recording: Recording) -> dict[str, str]:
 
 
 def version(recording: Recording) -> str:
-    """Changes with each result and each day, but not with each reading: analyses are slow."""
-    status, log = recording.status, recording.log
+    """Changes with each result, and not with each reading: analyses are slow.
+
+    In between it changes each real hour, or each day of a simulation that is faster than that.
+    """
+    header, status, log = recording.header, recording.status, recording.log
     curves = 0 if recording.outdoor else status.curves_recorded
-    results = (curves, len(log.stages), len(log.entries), len(recording.header.tests))
-    samples = len(recording.header.samples)
-    return fingerprint(recording.key, status.state, status.elapsed_s // _DAY_S, samples, results)
+    results = [curves, *map(len, (log.stages, log.entries, header.tests, header.samples))]
+    period = (status.elapsed_s // _DAY_S, status.saved_utc.hour)
+    return fingerprint(recording.key, status.state, period, results)
 
 
 def html(recording: Recording, name: str, sample: str) -> str:
@@ -62,13 +65,7 @@ def picture(recording: Recording, name: str, sample: str, number: int) -> bytes:
     mark = "Simulated data" if recording.header.simulated else ""
     draw = partial(render_figures, [block], mark=mark)
     key = (recording.key, name, sample, number)
-    return recording.caches.small.get(key, version_of(recording, name), draw)
-
-
-def version_of(recording: Recording, name: str) -> str:
-    """Sums of energy are quick to bring up to date, so they follow the hour."""
-    hour = recording.status.elapsed_s // 3600 if name in _PERIODS else None
-    return fingerprint(version(recording), hour)
+    return recording.caches.small.get(key, version(recording), draw)
 
 
 def _if_staged(recording: Recording) -> list[str]:
@@ -84,7 +81,7 @@ def _rendered(recording: Recording, name: str, sample: str) -> tuple[str, list[F
         raise NotFoundError(f"there is no panel '{name}'")
     if sample:
         recording.sample(sample)
-    current = version_of(recording, name)
+    current = version(recording)
 
     def render() -> tuple[str, list[Figure | Photo]]:
         pictures: list[Figure | Photo] = []
@@ -95,9 +92,15 @@ def _rendered(recording: Recording, name: str, sample: str) -> tuple[str, list[F
             return link("/picture", **place, number=len(pictures) - 1, v=current)
 
         blocks = _blocks(recording, name, sample) or [Text("Nothing to show yet.", "note")]
-        return render_html(blocks, locate, level=3), pictures
+        return render_html([*blocks, *_age(recording)], locate, level=3), pictures
 
     return recording.caches.panels.get((recording.key, name, sample), current, render)
+
+
+def _age(recording: Recording) -> list[Block]:
+    if recording.status.state in ("finished", "aborted"):
+        return []
+    return [Text("The run is not over. This follows each new result, and each hour.", "note")]
 
 
 def _blocks(recording: Recording, name: str, sample: str) -> Sequence[Block]:

@@ -106,7 +106,7 @@ def _module(recording: Recording, sample: Sample, told: Event | None) -> Module:
 def _gauges(recording: Recording) -> list[Gauge]:
     readings, samples = recording.status.readings, recording.header.samples
     channels = [each for each in recording.head.channels if not names.split_channel(each)[0]]
-    powers = of_samples(readings, names.POWER)
+    powers = of_samples(recording, names.POWER)
     rated_w = sum(sample.nameplate.pmax_w for sample in samples)
     total = Gauge("module_power_w", sum(powers) if powers else None, *_scale(0.0, rated_w))
     scales = {channel: scale for channel, scale in _SCALES.items() if channel in channels}

@@ -30,7 +30,8 @@ _SETPOINTS = {
     names.AIR_TEMPERATURE: names.TEMPERATURE_SETPOINT,
     names.HUMIDITY: names.HUMIDITY_SETPOINT,
 }
-_HEADLINES = (names.AIR_TEMPERATURE, names.HUMIDITY, names.IRRADIANCE, names.UV_IRRADIANCE)
+_LIGHTS = (names.IRRADIANCE, names.UV_IRRADIANCE)
+_DARK_W_M2 = 1.0
 
 
 @dataclass(frozen=True)
@@ -73,10 +74,8 @@ def overview(lab: Lab) -> list[Summary]:
 
 def summarise(recording: Recording) -> Summary:
     condition, advice = _condition(recording)
-    status = recording.status
-    return Summary(
-        recording.name, condition, advice, recording.head.live, status, _headlines(status)
-    )
+    live, headlines = recording.head.live, _headlines(recording)
+    return Summary(recording.name, condition, advice, live, recording.status, headlines)
 
 
 def _guarded(lab: Lab, name: str) -> Summary:
@@ -120,25 +119,29 @@ def _open_condition(status: Status) -> Condition:
     return "held" if status.state == "waiting" else "running"
 
 
-def _headlines(status: Status) -> list[Headline]:
-    readings = status.readings
+def _headlines(recording: Recording) -> list[Headline]:
+    readings = recording.status.readings
+    lights = [each for each in _LIGHTS if (readings.get(each) or 0) >= _DARK_W_M2]
+    channels = [names.AIR_TEMPERATURE, names.HUMIDITY]
+    channels += [names.IRRADIANCE] if recording.outdoor else lights
     headlines = [
         Headline(names.label_of(channel), channel, readings[channel], _setpoint(readings, channel))
-        for channel in _HEADLINES
+        for channel in channels
         if channel in readings
     ]
-    if temperatures := of_samples(readings, names.MODULE_TEMPERATURE):
-        spread = f"{min(temperatures):.1f} to {max(temperatures):.1f}".replace("-", "−")
-        remark = spread if len(temperatures) > 1 else ""
+    if temperatures := of_samples(recording, names.MODULE_TEMPERATURE):
+        ends = dict.fromkeys(f"{pick(temperatures):z.1f}" for pick in (min, max))
+        spread = " to ".join(ends).replace("-", "−") if len(ends) > 1 else ""
         mean = sum(temperatures) / len(temperatures)
-        headlines.insert(1, Headline("modules", names.MODULE_TEMPERATURE, mean, remark))
+        headlines.insert(1, Headline("modules", names.MODULE_TEMPERATURE, mean, spread))
     return headlines
 
 
-def of_samples(readings: dict[str, float | None], quantity: str) -> list[float]:
-    """The samples' latest values of a quantity, where they have one."""
-    ending = names.sample_channel("", quantity)
-    return [v for channel, v in readings.items() if channel.endswith(ending) and v is not None]
+def of_samples(recording: Recording, quantity: str) -> list[float]:
+    """The latest values of the samples under stress: a control module lies elsewhere."""
+    stressed = (sample.id for sample in recording.header.samples if not sample.control)
+    values = (recording.status.readings.get(names.sample_channel(s, quantity)) for s in stressed)
+    return [value for value in values if value is not None]
 
 
 def _setpoint(readings: dict[str, float | None], channel: str) -> str:

@@ -4,6 +4,8 @@ const DASHES = [[], [7, 3], [2, 3], [9, 3, 2, 3]]; // so that no line is told by
 const COLOURS = 7;
 const SVG = "http://www.w3.org/2000/svg";
 const DAY_S = 86400;
+const NAMED_BANDS = 4;
+const LEAST_SPAN = { "°C": 4, "%": 5, "W/m²": 50, A: 0.1, V: 1, W: 1 }; // or noise would fill a chart
 
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 const signed = (text) => text.replace("-", "−");
@@ -59,9 +61,10 @@ export class Plot {
     this.make = make;
     const times = answer.first_s.flatMap((first, group) => [first, answer.last_s[group]]);
     this.plot.setData([times.map((time) => this.toAxis(time)), ...chart.lines.map(zigzag)]);
+    const bands = chart.bands.map((band) => band.label);
+    const named = bands.length > NAMED_BANDS ? "that of each hold" : bands.join("; ");
     this.marks.replaceChildren(
-      ...chart.bands.slice(0, 4).map((band) => element("span", "mark band", `Band: ${band.label}`)),
-      ...(chart.bands.length > 4 ? [element("span", "mark band", "and others")] : []),
+      ...(bands.length ? [element("span", "mark band", `Band: ${named}`)] : []),
       ...(chart.excursions_s.length ? [element("span", "mark excursion", "Excursion")] : []),
     );
     this.describe();
@@ -79,7 +82,7 @@ export class Plot {
       ...styles[index],
       dash: styles[index].dash.map((length) => length * devicePixelRatio),
       show: !this.hidden.has(channel),
-      points: { show: (plot) => plot.data[0].length <= 80, size: 4, fill: styles[index].stroke },
+      points: { show: false, filter: dotted, size: 4, fill: styles[index].stroke },
     }));
     const options = {
       ...this.size,
@@ -117,7 +120,8 @@ export class Plot {
     const known = [low, high, ...edges].filter((value) => value !== null && value !== undefined);
     if (!known.length) return [0, 1];
     const [least, most] = [Math.min(...known), Math.max(...known)];
-    const margin = 0.06 * (most - least) || 0.05 * Math.abs(most) || 1;
+    const lacking = (LEAST_SPAN[this.chart.unit] ?? 0) - (most - least);
+    const margin = Math.max(0.06 * (most - least), lacking / 2) || 0.05 * Math.abs(most) || 1;
     return [least - margin, most + margin];
   }
 
@@ -202,6 +206,13 @@ function zigzag({ low, high }) {
     const [before, after] = [group - 1, group + 1].map((at) => (low[at] ?? least) + (high[at] ?? high[group]));
     return after < before ? [high[group], least] : [least, high[group]];
   });
+}
+
+// Dots where there are few readings, and where one has no neighbour to draw a line to.
+function dotted(plot, series) {
+  const values = plot.data[series];
+  const alone = (at) => (values[at - 2] ?? null) === null && (values[at + 2] ?? null) === null;
+  return [...values.keys()].filter((at) => values[at] !== null && (values.length <= 80 || alone(at)));
 }
 
 function lineStyle(index) {

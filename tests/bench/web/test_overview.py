@@ -36,7 +36,7 @@ def test_each_condition_is_said_in_words(tmp_path, visit, status, live, conditio
         overview, own = client.get("/").text, client.get("/run?run=.").text
     assert (run["run"], run["condition"], run["live"]) == (".", condition, live)
     assert words in overview
-    assert ("not live" in overview) == (not live or condition == "stale")
+    assert ("not live" in own) == (not live or condition == "stale")
     assert ("do-continue" in own) == (condition in ("paused", "held"))
 
 

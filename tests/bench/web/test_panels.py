@@ -34,7 +34,7 @@ def panels(client, address):
 def test_a_samples_page_shows_that_sample_alone(aged, visit):
     client = visit(aged)
     found = panels(client, "/sample?run=.&sample=<i>M2")
-    assert list(found) == ["degradation", "verdicts", "curves", "diagnosis", "lifetime"]
+    assert list(found) == ["degradation", "curves", "verdicts", "diagnosis", "lifetime"]
     for name in ("degradation", "verdicts", "curves", "diagnosis"):
         assert "&lt;i&gt;M2" in found[name]
         assert "<i>" not in found[name]
