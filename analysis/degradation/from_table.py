@@ -1,5 +1,6 @@
 """A user's results by sample and stage, in whichever shape the file keeps them."""
 
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -44,7 +45,29 @@ def table_rows(
             raise InputError(f"{source.where(blank[0])}: this row names no {name}; fill it in")
     if "elapsed_s" in frame:
         frame["hours"] = frame["elapsed_s"] / 3600
-    return frame, source, warnings
+    if power and "pmax_w" in frame and len(empty := frame.index[frame["pmax_w"].isna()]):
+        warnings.append(
+            f"{source.where(empty[0])}: Pmax is missing in {len(empty)} of the rows; "
+            "Vmp·Imp or Isc·Voc·FF stands in where the row has them"
+        )
+    return frame, source, warnings + _unify_spellings(frame, source)
+
+
+def _unify_spellings(frame: pd.DataFrame, source: Source) -> list[str]:
+    """Join samples whose ids differ only as typing does, unless they share a stage. In place."""
+    spellings: dict[str, list[str]] = {}
+    for sample in frame["sample"].unique():
+        plain = unicodedata.normalize("NFKC", sample).casefold().strip(" .,;")
+        spellings.setdefault(plain, []).append(sample)
+    warnings = []
+    for ids in (ids for ids in spellings.values() if len(ids) > 1):
+        rows = frame["sample"].isin(ids).to_numpy()
+        if frame["stage"][rows].is_unique:
+            frame.loc[rows, "sample"] = frame["sample"][rows].mode()[0]
+            warnings.append(
+                f"{source.where()}: {' and '.join(map(repr, ids))} are taken as one sample"
+            )
+    return warnings
 
 
 def _row_by_row(

@@ -119,7 +119,13 @@ def _stated(table: tables.Table) -> Gathered:
     frame = complete(table.frame, table.source)
     if fields.MODULE_TEMPERATURE in table:
         frame["temperature_c"] = frame[fields.MODULE_TEMPERATURE.name]
-    frame["source"] = [table.where(line if len(frame) > 1 else None) for line in frame.index]
+    labels = frame.filter(["sample", "stage"]).astype(str).to_numpy().tolist()
+    frame["source"] = [
+        f"{table.where()}: {', '.join(filter(None, [f'line {line}', *names]))}"
+        if len(frame) > 1
+        else table.where()
+        for line, names in zip(frame.index, labels, strict=True)
+    ]
     frame["flags"] = [("stated",)] * len(frame)
     warnings = [
         *table.warnings,

@@ -62,6 +62,8 @@ def test_mechanical_load_gives_the_files_own_loss(shared):
         "Serial,Test,Pmax before,Pmax after,Loss [%]|A,DH,300,270,10|B,TC,200,190,5",
         "Modul;Pmpp nachher;Pmpp vorher|A;270,0;300,0|B;190,0;200,0",
         "Sample,Position,Initial,DH1000|A,1,300,270|B,2,200,190",
+        "Sample,0 h,1000 h|A,300,270|B,200,190",
+        "Sample,Stage,Pmax|a.,Initial,300|A,DH,270|B,Initial,200|B,DH,190",
         "Stage,A,B|Initial,300,200|TC200,270,190",
         "Hours,Pmax A,Pmax B|0,300,200|1000,270,190",
     ],
