@@ -1,7 +1,5 @@
 """Arrhenius, Peck and Coffin-Manson: from dark tests to years in the field."""
 
-from pvaging.analysis.acceleration.field import field_years
-from pvaging.analysis.acceleration.fitting import fit_acceleration
-from pvaging.analysis.acceleration.laws import arrhenius, coffin_manson, peck
+import lazy_loader
 
-__all__ = ["arrhenius", "coffin_manson", "field_years", "fit_acceleration", "peck"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,5 +1,5 @@
 """How the time to a threshold is spread across samples."""
 
-from pvaging.analysis.population.fitting import fit_population
+import lazy_loader
 
-__all__ = ["fit_population"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

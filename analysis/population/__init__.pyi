@@ -1,0 +1,3 @@
+from .fitting import fit_population
+
+__all__ = ["fit_population"]
