@@ -24,6 +24,7 @@ from pvaging.analysis.conformance.timetable import judge_timetable
 from pvaging.analysis.tables import Source
 from pvaging.results_schema.records import PlannedTest
 
+_CONDITIONING = ("light-soak", "stabilisation")
 _WORST_FIRST: tuple[Verdict, ...] = (
     "does_not_conform",
     "incomplete",
@@ -83,7 +84,8 @@ def summarise(
     simulated: bool = False,
 ) -> Audit:
     """The verdict on all the tests: that of the worst."""
-    longest = max(tests, key=lambda test: test.log.exposed().weight_s.sum(), default=None)
+    stresses = [test for test in tests if test.procedure not in _CONDITIONING] or tests
+    longest = max(stresses, key=lambda test: test.log.exposed().weight_s.sum(), default=None)
     legs = [test for test in tests if longest and test.procedure == longest.procedure]
     cycles = [test.qualified_cycles for test in legs if test.qualified_cycles is not None]
     verdicts: list[Verdict] = [test.verdict for test in tests] or ["incomplete"]

@@ -96,7 +96,7 @@ class Judgement:
 
 @dataclass(frozen=True)
 class Audit:
-    """A log or a run, judged. Hours and cycles are those of the procedure that ran longest."""
+    """A log or a run, judged. Hours and cycles are those of the stress that ran longest."""
 
     procedure: str
     conforms: bool

@@ -33,10 +33,10 @@ def remarks(run: Run, audit: Audit) -> Iterator[str]:
     for test in audit.tests:
         if test.excursions:
             hours = sum(excursion.duration_h for excursion in test.excursions)
-            yield f"{test.name} had {len(test.excursions)} excursion(s), of {hours:.1f} h in all"
+            yield f"{test.name} had {len(test.excursions)} excursion(s), of {hours:.2f} h in all"
         if test.gaps:
             hours = sum(gap.duration_h for gap in test.gaps)
-            yield f"{test.name} has {len(test.gaps)} gap(s) in its readings, of {hours:.1f} h"
+            yield f"{test.name} has {len(test.gaps)} gap(s) in its readings, of {hours:.2f} h"
     yield from audit.warnings
     for entry in run.standing_entries:
         if entry.sample is None and entry.passed is False:

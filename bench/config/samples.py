@@ -97,7 +97,8 @@ def parse_sample(
                 f"{file}: {key_path(place)}: there is no table [nameplate.{plate}]; "
                 + suggest(plate, nameplates)
             )
-        plate, place = nameplates[plate], ["nameplate", plate]
+        place = ["nameplate", str(plate)]
+        plate = nameplates[plate]
     given = {name: value for name, value in sample if name not in ("nameplate", "age")}
     nameplate = validate(NameplateTable, plate, file, place).record()
     return Sample(**given, nameplate=nameplate, age_years=sample.age)

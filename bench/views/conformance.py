@@ -21,9 +21,9 @@ from pvaging.bench.content.blocks import (
 )
 from pvaging.bench.views.plan import limits_table
 from pvaging.bench.views.source import source_view
+from pvaging.bench.views.thinning import envelope
 from pvaging.results_schema import names
 from pvaging.results_schema.conditions import Band
-from pvaging.results_schema.records import Floats
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -41,7 +41,6 @@ _AXES = {
     "A": "Current [A]",
 }
 _MOST_ROWS = 200
-_PLOT_BINS = 1500
 
 
 def audit_view(audit: Audit) -> list[Block]:
@@ -128,7 +127,7 @@ def _draw(
             values = np.where(log.after_gap, np.nan, log.values(channel))
             style = ("-", "--", ":", "-.")[index % 4]
             label = names.label_of(channel)
-            axis.plot(*_envelope(log.time_s / HOUR, values), style, lw=0.8, label=label)
+            axis.plot(*envelope(log.time_s / HOUR, values), style, lw=0.8, label=label)
         for band in bands:
             if band.low is not None and band.high is not None:
                 axis.axhspan(band.low, band.high, color="C2", alpha=0.25, lw=0)
@@ -145,16 +144,3 @@ def _draw(
             top.plot(hours, [1.0] * len(hours), marker, color=colour, label=label, **place)
     top.legend(loc="lower left", bbox_to_anchor=(0, 1.03), ncols=4)
     axes[-1].set_xlabel("Time [h]")
-
-
-def _envelope(hours: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """Few enough points to draw, among which is every peak and every break in the line."""
-    size = len(values) // _PLOT_BINS
-    if size < 3:
-        return hours, values
-    bins = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
-    blank = np.isnan(bins)
-    picks = [np.where(blank, np.inf, sign * bins).argmin(axis=1) for sign in (1, -1)]
-    rows = np.unique([*picks, blank.argmax(axis=1)] + size * np.arange(len(bins)))
-    rows = rows[rows < len(values)]
-    return hours[rows], values[rows]

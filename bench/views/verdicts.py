@@ -92,7 +92,8 @@ def _draw(samples: list[SampleVerdict], figure: "matplotlib.figure.Figure") -> N
     for status, (colour, hatch) in _BARS.items():
         bars = [(x, sample.change_pct) for x, sample, each in judged if each.status == status]
         if bars:
-            axis.bar(*zip(*bars, strict=True), 0.55, color=colour, hatch=hatch, label=status)
+            places, changes = zip(*bars, strict=True)
+            axis.bar(places, changes, 0.55, color=colour, hatch=hatch, label=status)
     limits = [(x, limit) for x, sample, each in judged for limit in _limits_pct(sample, each)]
     starts, ends = ([x + shift for x, _ in limits] for shift in (-0.45, 0.45))
     axis.hlines([limit for _, limit in limits], starts, ends, "k", "dashed", label="limit")

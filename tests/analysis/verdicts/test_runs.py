@@ -16,6 +16,14 @@ from pvaging.results_schema.records import Event
 from tests.procedures.simulated_lab import finish, start
 
 SHORT = [('"1000 h"', '"6 h"'), ('"500 h"', '"3 h"'), ("5 kWh", "0.5 kWh")]
+OWN = """
+from pvaging.procedures import Band, Conditions, Hold, Procedure, Ramp
+
+class Bake(Procedure):
+    def steps(self):
+        warm = Conditions(temperature_c=Band.around(60, 2))
+        return [Ramp(temperature_c=60, until=warm), Hold(duration_s=1800, conditions=warm)]
+"""
 
 
 def corrosion(times):
@@ -96,6 +104,13 @@ def test_an_interrupted_run_is_incomplete_and_its_outage_is_a_gap(tmp_path):
     assert "credited by Ann on this evidence" in found.warnings[0]
     assert [each.complete for each in found.tests[-1].samples] == [True, False]
     assert [each.verdict for each in gates(run).samples] == ["pass", "incomplete"]
+
+
+def test_a_users_own_procedure_runs_and_is_judged(tmp_path):
+    (tmp_path / "own.py").write_text(OWN, "utf-8")
+    edits = [("[gates]", '[[test]]\nprocedure = "own.py:Bake"\n[gates]'), SHORT[-1]]
+    found = audit(finish(tmp_path, start(tmp_path, "light-soak", *edits)))
+    assert (found.verdict, found.qualified_hours) == ("conforms", pytest.approx(0.5))
 
 
 def test_a_cycle_that_an_outage_spoilt_can_be_made_up(tmp_path):
