@@ -9,8 +9,9 @@ from statistics import fmean
 
 from pvaging.analysis.heat.balance import HeatModel
 from pvaging.analysis.lifetime.estimates import Interval, Point
-from pvaging.analysis.lifetime.evidence import gather_evidence
 from pvaging.analysis.lifetime.fitting import CannotFit, CurveFit, fit_curve
+from pvaging.analysis.lifetime.measurements import Measurements, from_run, from_table
+from pvaging.analysis.lifetime.settings import settings_for
 from pvaging.analysis.outdoor.compare import compare_modules
 from pvaging.analysis.outdoor.exposure import FieldHeat, field_heat, own_course
 from pvaging.analysis.outdoor.loading import Operation, read_record
@@ -21,6 +22,7 @@ from pvaging.analysis.tables import ReadOptions, Source
 from pvaging.results_schema.documents import INTERNAL
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.run import Run
+from pvaging.results_schema.store import is_run, read_run
 
 _YEAR_H = 24 * YEAR_D
 _LEAST_LOSS = 0.005
@@ -96,9 +98,8 @@ def chamber_against_field(
     """
     if chamber_hours is not None and not 0 < chamber_hours < math.inf:
         raise InputError("--chamber-hours must be above 0")
-    evidence = gather_evidence(chamber if isinstance(chamber, Run) else Path(chamber))
-    fit = _chamber_fit(evidence.measured, model, chamber)
-    heat_model = evidence.heat_model or HeatModel()
+    test, fit, simulated = _chamber_side(chamber, model)
+    heat_model = test.model or HeatModel()
     record = read_record(outdoor, options)
     declared = any(sample.reference for sample in record.samples.values())
     if module is None and (pairs or years is not None or declared):
@@ -110,10 +111,10 @@ def chamber_against_field(
     points = [_judged(point, fit) for point in side.points]
     latest = list({point.id: point for point in points}.values())
     per_year_wh = fmean(heat.per_year_wh for heat in side.heats)
-    per_hour_wh = fit.span.last / chamber_hours if chamber_hours else evidence.heat_per_hour_wh
+    per_hour_wh = fit.span.last / chamber_hours if chamber_hours else test.heat_per_hour_wh
     factor, ends, reason = _acceleration(latest, fit, per_hour_wh)
-    warnings = [*evidence.warnings, *side.warnings, *_doubts(latest, side.heats, fit)]
-    if evidence.heat_model is None:
+    warnings = [*test.warnings, *side.warnings, *_doubts(latest, side.heats, fit)]
+    if test.model is None:
         warnings.append(
             "The chamber's Q_T is stated and the field's is computed with the default constants; "
             "they compare only if the stated one used the same."
@@ -125,29 +126,45 @@ def chamber_against_field(
         heat_acceleration_factor=per_hour_wh * _YEAR_H / per_year_wh if per_hour_wh else None,
         inside_interval=all(point.inside for point in points),
         field_points=points,
-        chamber_points=evidence.measured,
+        chamber_points=test.points,
         model=fit.shape.name,
         heat_per_year_wh=per_year_wh,
         heat_model=heat_model,
-        chamber_source=evidence.source,
+        chamber_source=test.source,
         source=record.source,
         notes=[*record.notes, *side.notes],
         warnings=list(dict.fromkeys([*warnings, *([f"No factor: {reason}."] if reason else [])])),
-        simulated=evidence.simulated or record.simulated,
+        simulated=simulated or record.simulated,
         fit=fit,
     )
 
 
-def _chamber_fit(points: list[Point], model: str, chamber: object) -> CurveFit:
+def _chamber_side(
+    chamber: Run | str | PathLike[str], model: str
+) -> tuple[Measurements, CurveFit, bool]:
+    """The measured points, their curve, and whether they are simulated."""
+    name = f"run '{chamber.header.name}'" if isinstance(chamber, Run) else str(chamber)
+    if not isinstance(chamber, Run) and is_run(chamber):
+        chamber = read_run(chamber)
+    if isinstance(chamber, Run):
+        test, simulated = (
+            from_run(chamber, settings_for(chamber, None).heat),
+            chamber.header.simulated,
+        )
+    else:
+        test, simulated = from_table(Path(chamber), None), False
+    if test.in_years:
+        raise InputError(f"{name}: counts field years, not a chamber's heat; add 'Q_T [Wh]'")
+    points = [point for point in test.points if point.kind == "measured"]
+    heat, p_r = [point.heat_wh for point in points], [point.p_r for point in points]
     try:
-        heat, p_r = [point.heat_wh for point in points], [point.p_r for point in points]
-        return fit_curve(heat, p_r, model, [point.sample for point in points])
+        fit = fit_curve(heat, p_r, model, [point.sample for point in points])
     except CannotFit as error:
-        name = f"run '{chamber.header.name}'" if isinstance(chamber, Run) else chamber
         raise InputError(
             f"{name}: gives no curve: {error}. Give first a chamber test with light, and then the "
             "outdoor record; --model linear needs the fewest points"
         ) from None
+    return replace(test, points=points), fit, simulated
 
 
 def _against_references(

@@ -189,8 +189,8 @@ class _Log:
     def _gather_scans(self, rows: Integers) -> None:
         """Where a scanner stamps each module as it reads it, make each round one moment."""
         if len(self.seconds) > 1.5 * len(rows) > 3:
-            steps: Integers = np.diff(np.sort(self.seconds[self.moment[rows]]))
-            step_s = max(int(np.median(steps)), 1)
+            stamps = np.sort(self.seconds[self.moment[rows]]).astype(float)
+            step_s = max(int(np.median(np.diff(stamps))), 1)
             rounds, self.seconds = _moments(self.seconds // step_s * step_s)
             self.moment = rounds[self.moment]
 

@@ -119,7 +119,7 @@ def month_weather(record: OperatingRecord) -> list[MonthWeather]:
 
 def holds_seasons(file: TableFile) -> bool:
     """Whether a table has season means. A log may have a column of seasons too, but has times."""
-    return file.has(_SEASON) and not file.has(_SEASON, fields.TIME)
+    return any(not each.has(fields.TIME) for each in file.fitting([_SEASON], [fields.TIME]))
 
 
 def read_seasons(file: TableFile) -> tuple[Mapping[str, list[Means]], Table]:

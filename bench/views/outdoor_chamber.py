@@ -7,6 +7,7 @@ import numpy as np
 
 from pvaging.analysis.outdoor.against_chamber import ChamberAgainstField
 from pvaging.bench.content.blocks import Block, Facts, Figure, Table, Text, interval, number
+from pvaging.bench.views.log_axes import make_logarithmic
 from pvaging.bench.views.source import source_view
 
 
@@ -44,8 +45,6 @@ def chamber_view(result: ChamberAgainstField) -> list[Block]:
 
 
 def _draw(result: ChamberAgainstField, figure: Any) -> None:
-    from matplotlib.ticker import NullFormatter, StrMethodFormatter
-
     axes = figure.subplots()
     groups: list[tuple[list[Any], str, str, str]] = [
         ([p for p in result.chamber_points if p.heat_wh > 0], "o", "C0", "Chamber"),
@@ -64,8 +63,7 @@ def _draw(result: ChamberAgainstField, figure: Any) -> None:
             axes.plot(x, y, marker, color=colour, markersize=6, label=label)
     top = max(*levels, 1.0)
     room = 0.3 * (top - min(levels)) + 0.005
-    axes.set(xscale="log", xlabel="Q_T [kWh]", ylabel="P_R [of the initial power]")
+    axes.set(xlabel="Q_T [kWh]", ylabel="P_R [of the initial power]")
     axes.set(ylim=(min(levels) - room, top + room / 4))
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    make_logarithmic(axes, "x")
     axes.legend(loc="lower left")

@@ -90,7 +90,7 @@ def _draw(rate: ModuleRate, figure: Any) -> None:
     course.legend(loc="lower right")
 
     low, high = np.quantile(changes, [0.02, 0.98])
-    histogram.hist(changes, 40, (low - 0.05, high + 0.05), color="C5")
+    histogram.hist(changes, bins=40, range=(low - 0.05, high + 0.05), color="C5")
     histogram.axvline(rate.rate_pct_per_year, color="C1", label="Median")
     for index, end in enumerate(rate.interval_pct_per_year or ()):
         label = None if index else "95 % interval"
