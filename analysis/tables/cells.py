@@ -18,7 +18,8 @@ MISSING = frozenset(
 """The marks that programs and people write for 'no value'."""
 
 NUMBER = re.compile(
-    r"(?P<digits>[-+−–]?(?:\d{1,3}(?:[.,'’ \xa0\u202f]\d{3})+(?:[.,]\d*)?|\d+(?:[.,]\d*)?|[.,]\d+)"
+    r"(?P<digits>(?:[-+−–] ?)?"
+    r"(?:\d{1,3}(?:[.,'’ \xa0\u202f]\d{3})+(?:[.,]\d*)?|\d+(?:[.,]\d*)?|[.,]\d+)"
     r"(?:[eE][-+−]?\d+)?)\s*(?P<unit>(?:[^\W\d_]|[%°])[^\s\d]{0,8}2?)?",
 )
 _PLAIN_NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?")

@@ -153,6 +153,8 @@ def _wins(
         other = fit(header, rival) if rival.name != wanted.name and rival.kind != "time" else None
         if other is None or not _can_hold(block, column, rival, other, options):
             continue
+        if wanted.kind == "text" and own.others and rival.unit and not other.weak:
+            return None
         if _beats(other, own, rival.name in asked) and (rival.kind == "number" or own.weak):
             return None
     return own
@@ -171,7 +173,7 @@ def _can_hold(block: Block, column: int, wanted: Field, found: Fit, options: Rea
     kind = block.kinds[column]
     if wanted.kind == "text":
         readings = kind == "number" and any("." in c or "," in c for c in block.sample[column])
-        return not (readings and (found.others or found.weak))
+        return not ((readings or kind == "stamp") and (found.others or found.weak))
     if wanted.name == fields.ELAPSED.name:
         if kind == "empty":
             return even_steps(block, column) is not None
@@ -237,7 +239,8 @@ def _others(choice: Choice, wanted: Field, options: ReadOptions) -> list[Pick]:
     taken = {column for pick in choice.picks for column in pick.columns}
     picks = []
     for column, text in enumerate(block.headers):
-        if column in taken or not text or block.kinds[column] != "number":
+        may_fill = block.kinds[column] == "empty" and block.goes_on
+        if column in taken or not text or not (block.kinds[column] == "number" or may_fill):
             continue
         header = parse_header(text)
         label = header.name.strip() if wanted.unit else text

@@ -16,7 +16,7 @@ from pvaging.analysis.tables.cells import MISSING, is_value, kind_of
 from pvaging.analysis.tables.choosing import Pick
 from pvaging.analysis.tables.delimiters import SPACES, Row, split_line, split_lines
 from pvaging.analysis.tables.header_rows import count_known, is_subheader
-from pvaging.analysis.tables.layout import Block, cell_at, is_blank
+from pvaging.analysis.tables.layout import END_OF_HEADER, Block, cell_at, is_blank
 from pvaging.analysis.tables.spaced import align_rows
 from pvaging.results_schema.errors import InputError
 
@@ -92,6 +92,8 @@ class Chunker:
         chunk.skipped += [(NOTES, row.line) for row in block.notes]
         yield chunk
         for line, text in sheet.chunks() if block.goes_on else ():
+            if END_OF_HEADER in text:
+                raise AnotherTableError
             text, _, last = text.rpartition("\n")
             if text:
                 yield self._parsed(text, line) or self._of_text(text, line)

@@ -1,5 +1,7 @@
 """A column's cells, gathered chunk by chunk, as labels or as numbers in the field's unit."""
 
+import re
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any
@@ -9,6 +11,7 @@ import pandas as pd
 
 from pvaging.analysis.tables.choosing import Pick
 from pvaging.analysis.tables.column_units import Scale, may_be_mega, scale_between
+from pvaging.analysis.tables.files import LEGACY_PAGES
 from pvaging.analysis.tables.layout import Block
 from pvaging.analysis.tables.numbers import (
     Floats,
@@ -21,6 +24,8 @@ from pvaging.analysis.tables.numbers import (
 )
 from pvaging.analysis.tables.options import ReadOptions
 from pvaging.analysis.tables.overrides import flag_name, given_unit
+
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00\u200b\ufeff\xad]")
 
 
 class ColumnError(Exception):
@@ -60,12 +65,37 @@ class TextReader(Reader):
 
     def add(self, cells: Mapping[int, Any]) -> Mask:
         codes, texts = pd.factorize(cells[self.pick.columns[0]])
-        known = [self._codes.setdefault(" ".join(t.split()), len(self._codes)) for t in texts]
+        known = [self._codes.setdefault(_tidy(text), len(self._codes)) for text in texts]
         self.chunks.append(np.array(known, dtype=np.int32)[codes])
         return np.zeros(len(codes), dtype=bool)
 
     def finish(self) -> Any:
-        return pd.Categorical.from_codes(np.concatenate(self.chunks), list(self._codes))
+        labels = list(self._codes)
+        self._warn_of_look_alikes(labels[:10_000])
+        encoding = self.block.sheet.encoding
+        foreign = next((label for label in labels if not label.isascii()), None)
+        if foreign and encoding in LEGACY_PAGES and not self.options.encoding:
+            self.warnings.append(
+                f"the file names no encoding; if '{foreign}' looks wrong in {encoding}, "
+                "give --encoding"
+            )
+        return pd.Categorical.from_codes(np.concatenate(self.chunks), labels)
+
+    def _warn_of_look_alikes(self, labels: list[str]) -> None:
+        seen: dict[str, str] = {}
+        for label in labels:
+            if (twin := seen.setdefault(label.casefold().rstrip("."), label)) != label:
+                self.warnings.append(
+                    f"'{twin}' and '{label}' in '{self.pick.header}' are spelt differently; "
+                    "if they are one, spell them alike"
+                )
+                return
+
+
+def _tidy(label: str) -> str:
+    """Differences that no one can see must not make two samples of one."""
+    composed = unicodedata.normalize("NFC", _INVISIBLE.sub("", label))
+    return " ".join(composed.split())
 
 
 class NumberReader(Reader):

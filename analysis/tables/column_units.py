@@ -50,7 +50,8 @@ _DIMENSIONS: dict[str, dict[str, Scale]] = {
     "resistance": _prefixed("ohm ohms")
     | _named(("megohm megaohm", 1e6), ("gohm gigaohm", 1e9), ("tohm", 1e12))
     | _with_area(_prefixed("ohm") | _named(("gohm", 1e9)), 1, -1),
-    "energy": _prefixed("wh") | _named(("gwh", 1e9), ("j", 1 / 3600), ("kj", 1 / 3.6), ("mj", 1 / 3.6e6)),
+    "energy": _prefixed("wh")
+    | _named(("gwh", 1e9), ("j", 1 / 3600), ("kj", 1 / 3.6), ("mj", 1 / 3.6e6)),
     "irradiance": _with_area(_prefixed("w watt watts"), -1, 0) | _named(("sun suns", 1e3)),
     "dose": _with_area(_prefixed("wh"), -1, 0),
     "area": {name: Scale(size) for name, size in _AREAS.items()},

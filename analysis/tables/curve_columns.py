@@ -1,17 +1,19 @@
 """Curves whose points run down columns: a pair, many side by side, or a long table of them."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
 
 from pvaging.analysis.tables import fields
+from pvaging.analysis.tables.cells import is_value
 from pvaging.analysis.tables.choosing import Choice, Pick, choose
 from pvaging.analysis.tables.curve_points import CONDITIONS, LABELS, Conditions, FileCurve
 from pvaging.analysis.tables.extraction import Extract, extract
 from pvaging.analysis.tables.headers import is_known
-from pvaging.analysis.tables.layout import Block
+from pvaging.analysis.tables.layout import Block, cell_at
 from pvaging.analysis.tables.numbers import Floats
 from pvaging.analysis.tables.options import ReadOptions
 from pvaging.analysis.tables.stamps import Integers
@@ -20,6 +22,8 @@ from pvaging.analysis.tables.time_columns import sampled_numbers
 VOLTAGES = fields.VOLTAGE.but(many=True)
 CURRENTS = fields.CURRENT.but(many=True)
 WANTED = (VOLTAGES, CURRENTS, *LABELS, *CONDITIONS)
+_SET_VOLTAGES = VOLTAGES.but(spellings="set voltage, voltage set, voltage setpoint, v set, u soll")
+"""A source meter may record only the voltage that it was told to apply."""
 _FEWEST_POINTS = 3
 _LONGEST_SWEEP_S = 1800
 
@@ -31,6 +35,8 @@ def choose_curves(block: Block, options: ReadOptions) -> Choice | None:
         _name_by_shape(choice, options)
     elif len(choice.of(VOLTAGES)) == 1 and not choice.of(CURRENTS):
         _take_other_columns(choice, options)
+    elif choice.of(CURRENTS) and not choice.of(VOLTAGES):
+        choice.picks += choose(block, [_SET_VOLTAGES], options).picks
     voltages, currents = choice.of(VOLTAGES), choice.of(CURRENTS)
     if not voltages or not currents:
         return None
@@ -96,6 +102,34 @@ def _name_by_shape(choice: Choice, options: ReadOptions) -> None:
 def _flat_share(block: Block, column: int) -> float:
     values = np.abs(sampled_numbers(block, column))
     return float((values > 0.97 * values.max()).mean()) if len(values) else 0.0
+
+
+def cut_at_titles(choice: Choice) -> list[Choice]:
+    """Curves stacked under one header, as a table each, so that each has its own metadata."""
+    block = choice.block
+    voltages = choice.of(VOLTAGES)
+    if block.goes_on or not voltages or block.sheet.turned:
+        return [choice]
+    column = voltages[0].columns[0]
+    is_point = (is_value(cell_at(row, column)) or block.is_data(row.cells) for row in block.rows)
+    runs = [
+        [row for _, row in run]
+        for is_run, run in groupby(zip(is_point, block.rows, strict=True), itemgetter(0))
+        if is_run
+    ]
+    if len(runs) < 2:
+        return [choice]
+    index = {row.line: i for i, row in enumerate(block.sheet.rows)}
+    parts = []
+    for run, following in zip(runs, [*runs[1:], None], strict=True):
+        start, end = index[run[0].line], index[run[-1].line] + 1
+        between = block.sheet.rows[end : index[following[0].line]] if following else block.notes
+        notes = [row for row in between if any(row.cells)]
+        parts.append(replace(block, start=start, rows=run, notes=notes, end=end, is_last=False))
+    spans = [np.ptp(each) if len(each := sampled_numbers(part, column)) else 0 for part in parts]
+    if min(spans) < 0.7 * np.ptp(sampled_numbers(block, column)):
+        return [choice]  # a remark in the middle of a sweep
+    return [replace(choice, block=part) for part in parts]
 
 
 def column_curves(

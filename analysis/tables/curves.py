@@ -8,7 +8,12 @@ from os import PathLike
 from pvaging.analysis.tables import fields
 from pvaging.analysis.tables.choosing import Choice, choose, listed
 from pvaging.analysis.tables.chunks import TEXT, AnotherTableError
-from pvaging.analysis.tables.curve_columns import WANTED, choose_curves, column_curves
+from pvaging.analysis.tables.curve_columns import (
+    WANTED,
+    choose_curves,
+    column_curves,
+    cut_at_titles,
+)
 from pvaging.analysis.tables.curve_points import CURVE, FileCurve
 from pvaging.analysis.tables.curve_rows import (
     choose_lists,
@@ -17,6 +22,7 @@ from pvaging.analysis.tables.curve_rows import (
     rows_as_columns,
 )
 from pvaging.analysis.tables.extraction import Extract, skip_warnings, stated
+from pvaging.analysis.tables.header_rows import count_known
 from pvaging.analysis.tables.layout import Block, cell_at
 from pvaging.analysis.tables.metadata import pairs_in
 from pvaging.analysis.tables.options import ReadOptions
@@ -62,8 +68,23 @@ def read_curves(path: str | PathLike[str], options: ReadOptions | None = None) -
     warnings += skip_warnings(
         [s for s in source.rows_skipped if s.reason != TEXT or not are_titles]
     )
+    warnings += [] if file.options.table else _unread(file, parts)
     warnings = [f"{file.path.name}: {each}" for each in dict.fromkeys(warnings)]
     return CurveFile(_uniquely_labelled(curves), source, warnings)
+
+
+def _unread(file: TableFile, parts: list[Extract]) -> list[str]:
+    """Numbers below the curves, under names that mean nothing here, may be further curves."""
+    first, read = parts[0].block, {part.block.rows[0].line for part in parts if part.block.rows}
+    below = (b for b in file.blocks if b.sheet is first.sheet and b.start >= first.end)
+    return [
+        f"{len(block.rows)} rows under line {block.line} were not read: "
+        f"{listed(list(filter(None, block.headers)))} name no voltage and current"
+        for block in below
+        if block.kinds.count("number") > 1
+        and len(block.rows) > 4
+        and block.rows[0].line not in read
+    ]
 
 
 def _find(file: TableFile) -> list[Found]:
@@ -106,6 +127,7 @@ def _in_columns(blocks: list[Block], options: ReadOptions) -> list[Found]:
     choices = [choice for block in blocks if (choice := choose_curves(block, options))]
     if any(len(choice.block.rows) > 2 for choice in choices):
         choices = [choice for choice in choices if len(choice.block.rows) > 2]
+    choices = [part for choice in choices for part in cut_at_titles(choice)]
     found = []
     for choice, metadata in with_metadata(choices):
         part, curves = column_curves(choice, metadata, options)
@@ -122,6 +144,7 @@ def _title(block: Block, options: ReadOptions) -> str:
     ]
     while any(block.is_data(row.cells) for row in rows):
         rows = rows[1:]
+    rows = [row for row in rows if count_known(row.cells) < 2]
     pairs = pairs_in(rows)
     for label in (CURVE, fields.SAMPLE, fields.STAGE):
         if name := stated(block, pairs, label, options):

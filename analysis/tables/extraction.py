@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pvaging.analysis.tables import chunks, fields
+from pvaging.analysis.tables import chunks, fields, limits
 from pvaging.analysis.tables.cells import as_text
 from pvaging.analysis.tables.choosing import Choice, Pick, choose
 from pvaging.analysis.tables.column_readers import ColumnError, NumberReader, Reader, TextReader
@@ -132,8 +132,19 @@ class _Extraction:
     def _read_rows(self) -> None:
         picks = [reader.pick for reader in self.readers]
         lines, counts, first = [], Counter[str](), dict[str, int]()
-        for chunk in chunks.Chunker(self.block, picks, self.mark or "."):
+        chunker = chunks.Chunker(self.block, picks, self.mark or ".")
+        if chunker.width > len(self.block.headers):
+            self.result.warnings.append(
+                "the rows have more cells than the header has names, "
+                "which were matched from the left"
+            )
+        for chunk in chunker:
             lines.append(chunk.lines)
+            if chunk.lines.max(initial=0) > limits.ROWS:
+                raise InputError(
+                    f"{where(self.block)} is too large: the size limit is {limits.ROWS} rows; "
+                    f"{limits.TEXT.mend}"
+                )
             for reason, line in chunk.skipped:
                 if self.strict and reason in _DAMAGED:
                     raise InputError(f"{where(self.block, line)}: {reason}; mend or remove the row")
@@ -167,6 +178,10 @@ class _Extraction:
             values = values * self._area_m2(reader) ** reader.area_power
         if isinstance(reader, TimeReader):
             result.utc_offset_h = reader.utc_offset_h
+        is_other = pick.field.many and not pick.field.spellings
+        if is_other and self.block.kinds[pick.columns[0]] == "empty" and _is_missing(values).all():
+            self.readers.remove(reader)
+            return
         if pick.name in self._unreadable:
             count, line, cell = self._unreadable[pick.name]
             cause = f"'{cell}' in '{pick.header}' (line {line}) is not {_a_value(pick)}"

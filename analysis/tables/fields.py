@@ -44,7 +44,7 @@ class Field:
         return replace(self, **changes)
 
 
-_AT_STC = "stc, corrected, corr, korrigiert, korr, corregida"
+_AT_STC = "stc, corrected, corr, cor, korrigiert, korr, corregida"
 _DERIVED = (
     "loss, change, delta, ratio, normalized, normalised, norm, rel, relative, degradation, "
     "verlust, perdida, alpha, beta, gamma, tk, half, Δ, diff, dpmax, dpm, dpmp, dpmpp, "

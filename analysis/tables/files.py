@@ -6,7 +6,7 @@ import io
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, cast
 
@@ -20,6 +20,8 @@ from pvaging.results_schema.errors import InputError
 HEAD_CHARACTERS = 128 * 1024
 """So much of a text file is searched for its table; the rest is streamed."""
 _CHUNK_CHARACTERS = 4 * 1024 * 1024
+_BEST_PACKING = 1032
+"""Deflate cannot pack tighter than this."""
 _GZIP = b"\x1f\x8b"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -34,7 +36,7 @@ _OTHER_FORMATS = {
     b"\x89HDF": "an HDF5 file, not a table; give a CSV, text or .xlsx file",
     b"TDSm": "a TDMS file; export it as .lvm, CSV or .xlsx",
 }
-_LEGACY_PAGES = ("cp1252", "cp850", "mac_roman")
+LEGACY_PAGES = ("cp1252", "cp850", "mac_roman")
 _EXPECTED_SIGNS = "°²³µ±·äöüÄÖÜßáéíóúñÁÉÍÓÚÑº"
 
 
@@ -61,7 +63,6 @@ class Sheet:
     cut_short: bool = False
     """The last of ``rows`` ends the file without a line end."""
     turned: bool = False
-    warnings: list[str] = field(default_factory=list)
 
     def chunks(self) -> Iterator[tuple[int, str]]:
         """The rest of the file in whole lines, each chunk with the number of its first."""
@@ -83,9 +84,9 @@ class Sheet:
         """This sheet with every row in memory, for a file of several tables."""
         if self.rest is None:
             return self
-        limits.check(self.path, unpacked_size(self.path), limits.IN_MEMORY)
+        _check_size(self.path, limits.IN_MEMORY)
         rows = list(self.all_rows())
-        return Sheet(self.path, rows, None, self.encoding, self.delimiter, warnings=self.warnings)
+        return Sheet(self.path, rows, None, self.encoding, self.delimiter)
 
 
 def open_sheets(path: Path, options: ReadOptions) -> list[Sheet]:
@@ -94,7 +95,7 @@ def open_sheets(path: Path, options: ReadOptions) -> list[Sheet]:
         raise InputError(f"{path} is a folder; give a file in it")
     if not path.is_file():
         raise InputError(f"{path}: there is no such file; check the path")
-    limits.check(path, unpacked_size(path), limits.TEXT)
+    _check_size(path, limits.TEXT)
     with _open_bytes(path) as stream:
         start = stream.read(HEAD_CHARACTERS)
     if start.startswith(b"PK\x03\x04"):
@@ -114,9 +115,9 @@ def _text_sheet(path: Path, encoding: str) -> Sheet:
         head = _whole_lines(stream, HEAD_CHARACTERS, path)
         goes_on = bool(stream.read(1))
     text = head.replace("\ufeff", "").rstrip("\x00\x1a")
-    if not text.strip():
+    if not text.strip() and not goes_on:
         raise InputError(f"{path} is empty; give a file that holds a table")
-    if sum(map(text.count, "\x00\x01\x02\x03\x04\x05\x06")) > len(text) / 200:
+    if not text or sum(map(text.count, "\x00\x01\x02\x03\x04\x05\x06")) > max(len(text) / 100, 4):
         raise InputError(f"{path} is not text; give a CSV, text or .xlsx file, or its --encoding")
     lines = text.removesuffix("\n").split("\n")
     delimiter = find_delimiter(lines)
@@ -134,7 +135,7 @@ def _json(path: Path, head: str, stream: IO[str]) -> list[Row] | None:
     """An INI section or a bracketed unit starts like JSON, but with no quote or bracket next."""
     if not head.lstrip()[1:].lstrip().startswith(('"', "{", "[")):
         return None
-    limits.check(path, unpacked_size(path), limits.IN_MEMORY)
+    _check_size(path, limits.IN_MEMORY)
     return json_rows(path, head + stream.read())
 
 
@@ -155,16 +156,15 @@ def _is_packed(path: Path) -> bool:
         return stream.read(2) == _GZIP
 
 
-def unpacked_size(path: Path) -> int:
-    """Bytes once unpacked. A gzip file's own figure wraps at 4 GB, so they are counted."""
+def _check_size(path: Path, limit: limits.Limit) -> None:
+    """A gzip file's own figure wraps at 4 GB, so one that could be too large is counted."""
     size = path.stat().st_size
-    if size > limits.TEXT.size or not _is_packed(path):
-        return size
-    size = 0
-    with _open_bytes(path) as stream:
-        while size <= limits.TEXT.size and (block := stream.read(_CHUNK_CHARACTERS)):
-            size += len(block)
-    return size
+    if size <= limit.size < size * _BEST_PACKING and _is_packed(path):
+        size = 0
+        with _open_bytes(path) as stream:
+            while size <= limit.size and (block := stream.read(1 << 20)):
+                size += len(block)
+    limits.check(path, size, limit)
 
 
 @contextmanager
@@ -199,11 +199,11 @@ def _encoding(start: bytes, given: str | None) -> str:
     even, odd = start[0:2000:2].count(0), start[1:2000:2].count(0)
     if abs(even - odd) > len(start[:2000]) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return max(_LEGACY_PAGES, key=lambda page: _plausibility(start.decode(page, "replace")))
-    return "utf-8"
+    text = start.decode("utf-8", "replace")[:-1]  # the start may end inside a character
+    broken = text.count("\ufffd")
+    if broken <= len(text) - len(text.encode("ascii", "ignore")) - broken:
+        return "utf-8"
+    return max(LEGACY_PAGES, key=lambda page: _plausibility(start.decode(page, "replace")))
 
 
 def _plausibility(text: str) -> int:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import accumulate
 
 from pvaging.analysis.tables.column_units import looks_like_unit
 from pvaging.analysis.tables.delimiters import SPACES
@@ -30,7 +31,8 @@ def is_subheader(cells: Sequence[str]) -> bool:
     filled = [_bare(cell) for cell in cells if _bare(cell).strip("-")]
     units = [cell for cell in filled if looks_like_unit(cell) or _NO_UNIT.fullmatch(cell)]
     numbers = [cell for cell in filled if cell.lstrip("+-")[:1].isdigit() and cell != "1"]
-    return not numbers and any(cell != "1" for cell in units) and len(units) > len(filled) / 2
+    are_most = len(units) > len(filled) / 2 or len(units) == len(filled) / 2 > 2
+    return are_most and not numbers and any(cell != "1" for cell in units)
 
 
 def compose_headers(sheet: Sheet, index: int, below: list[int]) -> tuple[list[str], int]:
@@ -47,7 +49,7 @@ def compose_headers(sheet: Sheet, index: int, below: list[int]) -> tuple[list[st
             break
         used += 1
     if index and _has_twins(headers):
-        headers = _joined(headers, _spread(sheet.rows[index - 1].cells, len(headers)))
+        headers = _under_titles(headers, sheet.rows[index - 1].cells)
     for row in sheet.rows[max(0, index - 12) : index]:
         if row.cells and _UNITS_KEY.fullmatch(row.cells[0]):
             headers = _with_units(headers, ["", *row.cells[1:]], False)
@@ -91,11 +93,10 @@ def _joined(headers: list[str], labels: list[str]) -> list[str]:
     return [f"{h} {label}".strip() if h else h for h, label in zip(headers, labels, strict=False)]
 
 
-def _spread(cells: list[str], width: int) -> list[str]:
-    """A title over a group of columns, as a merged cell leaves it, given to each of them."""
-    if sum(map(bool, cells)) < 2:
-        return []
-    labels, last = [], ""
-    for cell in cells + [""] * (width - len(cells)):
-        labels.append(last := cell or last)
-    return labels
+def _under_titles(headers: list[str], titles: list[str]) -> list[str]:
+    """A title over a group of columns, as a merged cell leaves it, goes to each of them."""
+    if sum(map(bool, titles)) < 2:
+        return headers
+    titles = titles + [""] * (len(headers) - len(titles))
+    spread = list(accumulate(titles, lambda before, title: title or before))
+    return [name or title for name, title in zip(_joined(headers, spread), titles, strict=False)]

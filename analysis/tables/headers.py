@@ -28,8 +28,8 @@ _NOT_A_READING = _words(
     "flag coefficient coeff coef koeffizient expected"
 )
 _BESIDE_A_LETTER = _words(
-    "mppt dc ac ref aged fwd rev forward reverse light dark meas measured raw corr corrected stc "
-    "mod module modul cell pv a b"
+    "mppt dc ac ref aged fwd rev forward reverse light dark meas measured raw cor corr corrected "
+    "stc mod module modul cell pv a b"
 )
 _CHANNEL_WORDS = _words("ch channel kanal canal ai dev untitled sensor")
 _NAMED_BY_UNIT = {
@@ -42,7 +42,8 @@ _NAMED_BY_UNIT = {
 _BRACKET = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\}")
 _TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\dA-Za-z_]+|[%°]")
 _COMPOUND = re.compile(
-    r"(temperatur[ea]?|temp$|feuchtigkeit|feuchte|leistung|spannung|strom|soll|wert$)"
+    r"(temperatur[ea]?|temp$|feuchtigkeit|feuchte|leistung|spannung|strom|soll|wert$"
+    r"|(?<=^[vuij])(?:raw|corr?|stc|fwd|rev|mod|cell|pv)$)"
 )
 _BARE_UNIT = re.compile(r"m[AVW](?:/cm[2²])?|°[CF]|W/m[2²]")
 _LONGEST_HEADER = 120
@@ -143,6 +144,8 @@ def _holds_together(header: Header, span: list[int]) -> bool:
     if len(span) == 1 or len(last.text) > 1:
         return True
     between = header.name[first.end : last.start]
+    if (first.text, last.text) == ("s", "n"):
+        return True
     return "/" not in between and not (between and header.name[last.end : last.end + 1].isdigit())
 
 

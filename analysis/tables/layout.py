@@ -13,10 +13,14 @@ from pvaging.analysis.tables.header_rows import compose_headers, count_known, is
 from pvaging.analysis.tables.headers import fit
 from pvaging.analysis.tables.spaced import align_spaced
 
+END_OF_HEADER = "***End_of_Header***"
 _HEADER_ROWS = 5
 _SAMPLED_ROWS = 200
 _ROWS_THAT_SETTLE = 60
 """Until then a table may be a list of keys and values, which the real table is yet to follow."""
+_TITLE = re.compile(
+    r"\W*(?:curve|sweep|trace|kurve|kennlinie|curva|sample|module?|probe|stage)\W*", re.I
+)
 _RULE = re.compile(r"[-=*_#+:~ ]*")
 
 
@@ -74,13 +78,14 @@ def is_blank(cells: Sequence[str]) -> bool:
 def find_blocks(sheet: Sheet) -> list[Block]:
     """Every table of a sheet. Metadata often passes for one too, and then fits no field."""
     blocks: list[Block] = []
+    fenced = _fenced(sheet.rows)
     index = 0
     while index < len(sheet.rows):
         current = blocks[-1] if blocks else None
         row = sheet.rows[index]
-        is_data = current is not None and current.is_data(row.cells)
+        is_data = current is not None and index not in fenced and current.is_data(row.cells)
         is_settled = current is not None and len(current.rows) >= _ROWS_THAT_SETTLE
-        if not (is_data and is_settled) and not is_blank(row.cells):
+        if not (is_data and is_settled) and not (index in fenced or is_blank(row.cells)):
             block = _headed(sheet, index, current, is_data) or _headless(sheet, index, current)
             if block:
                 blocks.append(block)
@@ -100,6 +105,17 @@ def find_blocks(sheet: Sheet) -> list[Block]:
                 sheet.rows[block.start].text, block.headers, block.rows
             )
     return blocks
+
+
+def _fenced(rows: list[Row]) -> set[int]:
+    """The paragraphs that the file itself marks as metadata, as LabVIEW's do."""
+    fenced = set()
+    for end in (i for i, row in enumerate(rows) if row.cells and row.cells[0] == END_OF_HEADER):
+        for index in range(end, max(end - 30, -1), -1):
+            if kind_of(next(iter(rows[index].cells), "")) != "text":
+                break
+            fenced.add(index)
+    return fenced
 
 
 def block_from(sheet: Sheet, index: int) -> Block:
@@ -204,6 +220,9 @@ def _starts_a_table(
     covers = len(over_values) >= len(values) - 1 and bool(over_values)
     if current is None or not count_known(current.headers):
         return covers or known > 0
+    is_title = _TITLE.fullmatch(cells[names[0]]) and names[0] in current.value_columns
+    if is_title and not count_known(cells[names[0] + 1 :]):
+        return False
     after_gap = index > current.end
     same = cells == sheet.rows[current.start].cells
     return same or (len(names) > 1 and covers and (after_gap or count_known(cells) >= 2))
@@ -211,7 +230,7 @@ def _starts_a_table(
 
 def _headless(sheet: Sheet, index: int, current: Block | None) -> Block | None:
     """Numbers alone, after metadata or at the top of a file."""
-    if current and not _is_a_listing(current):
+    if current and not is_a_listing(current):
         return None
     cells = [cell for cell in sheet.rows[index].cells if cell]
     if len(cells) < 2 or not all(map(is_value, cells)):
@@ -221,7 +240,7 @@ def _headless(sheet: Sheet, index: int, current: Block | None) -> Block | None:
     return Block(sheet, index, _declared_headers(sheet, index), values, [row], end=index + 1)
 
 
-def _is_a_listing(block: Block) -> bool:
+def is_a_listing(block: Block) -> bool:
     """Whether the rows so far are keys and values, which only looked like a table."""
     if not block.rows or any(is_value(next(filter(None, row.cells))) for row in block.rows[-3:]):
         return False

@@ -18,6 +18,7 @@ _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 """1.234 and 1,234: a decimal in one country, a thousand and more in the next."""
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _CLEAN = str.maketrans("−–", "--", "'’ \xa0\u202f")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _ERROR_CODES = (-999.0, -999.9, -6999.0, -7999.0, -9999.0, -9999.9, -99999.0)
 _OVERLOAD = 9e37
 """SCPI instruments report an overload or an open sensor as 9.9E37."""
@@ -62,7 +63,7 @@ def parse_numbers(cells: Any, mark: str, unit: str | None = None) -> tuple[Float
                 raise ValueError
             values[i] = float(text.replace(",", "."))
         except ValueError:
-            if (text := text.strip()) not in MISSING:
+            if (text := text.translate(_FULL_WIDTH).strip()) not in MISSING:
                 values[i] = _parse_unusual(text, mark, unit)
                 unreadable[i] = np.isnan(values[i])
     return values[codes], unreadable[codes]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pvaging.analysis.tables import fields
 from pvaging.analysis.tables.cells import is_value
 from pvaging.analysis.tables.choosing import Choice, choose, listed
 from pvaging.analysis.tables.chunks import AnotherTableError
@@ -25,7 +26,7 @@ from pvaging.analysis.tables.fields import Field
 from pvaging.analysis.tables.files import open_sheets
 from pvaging.analysis.tables.header_rows import count_known
 from pvaging.analysis.tables.headers import fit
-from pvaging.analysis.tables.layout import Block, block_from, find_blocks, turned
+from pvaging.analysis.tables.layout import Block, block_from, find_blocks, is_a_listing, turned
 from pvaging.analysis.tables.metadata import metadata_of, pairs_in
 from pvaging.analysis.tables.options import ReadOptions
 from pvaging.analysis.tables.overrides import check_names, flag_name
@@ -33,6 +34,7 @@ from pvaging.analysis.tables.table import Column, Skipped, Source, Table
 from pvaging.results_schema.errors import InputError
 
 _ROWS_SEARCHED = 200
+_OF_A_SWEEP = (fields.VOLTAGE, fields.CURRENT, fields.TIME)
 _CATEGORICAL_BYTES = 1_000_000
 
 
@@ -155,7 +157,7 @@ class TableFile:
                 is_section = len(row.cells) == 1 and row.cells[0].startswith("[")
                 if _count_fits(row.cells, wanted) and not (is_section or _has_values(row)):
                     block = block_from(sheet, index)
-                    if block.rows and not _has_values(block.rows[0]):
+                    if block.rows and not any(map(_has_values, block.rows[:50])):
                         yield block
                         break
 
@@ -167,6 +169,12 @@ class TableFile:
                 yield from find_blocks(turned(block))
 
     def _listings(self) -> Iterator[Block]:
+        """Results as keys and values, alone or above their curve. A log's are mere metadata."""
+        main = self._main
+        if main and not is_a_listing(main) and (len(main.rows) > 2 or count_known(main.headers)):
+            found = {pick.field for pick in choose(main, _OF_A_SWEEP, ReadOptions()).picks}
+            if not found >= set(_OF_A_SWEEP[:2]) or fields.TIME in found:
+                return
         for sheet in self.sheets:
             if metadata := pairs_in(sheet.rows[: 3 * _ROWS_SEARCHED]):
                 yield metadata_block(sheet, metadata)

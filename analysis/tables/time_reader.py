@@ -29,6 +29,7 @@ from pvaging.analysis.tables.stamps import (
 )
 from pvaging.analysis.tables.time_columns import calendar_part, even_steps, sampled_numbers
 
+_IN_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]|\s*[-+]\s*\d)", re.IGNORECASE)
 _LENGTHS = {"hour": HOUR, "minute": 60 * SECOND, "second": SECOND}
 
 
@@ -107,6 +108,8 @@ class TimeReader(Reader):
             local = local if is_day_first else month_first
         stated = any(chunk.strides != (0,) for chunk in self._offsets if len(chunk))
         offsets = np.concatenate(self._offsets) if stated else None
+        if offsets is None and _IN_UTC.search(self.pick.header):
+            offsets = np.zeros(len(local), dtype=np.int64)
         self._day_first, self._month_first, self._offsets = [], [], []
         stamps, self.utc_offset_h, warnings = steady_clock(local, offsets, self.zone)
         self.warnings += warnings

@@ -2,6 +2,8 @@ import textwrap
 
 import pytest
 
+from pvaging.analysis.tables import files
+
 
 @pytest.fixture
 def saved(tmp_path):
@@ -15,3 +17,10 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def small_chunks(monkeypatch):
+    """Stream all but the first 2000 characters, as if the file were large."""
+    monkeypatch.setattr(files, "HEAD_CHARACTERS", 2000)
+    monkeypatch.setattr(files, "_CHUNK_CHARACTERS", 3000)

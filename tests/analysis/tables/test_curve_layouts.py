@@ -35,6 +35,7 @@ ONE = {
         *([n, v, a, v * a] for n, (v, a, _) in enumerate(POINTS)),
     ],
     "no header": pairs(A),
+    "source meter": [["Set Voltage (V)", "SMU-1 Current (A)"], *pairs(A)],
     "two rows": [["Voltage [V]", *V], ["Current [A]", *A]],
     "two bare rows": [V, A],
     "results above": [
@@ -57,6 +58,10 @@ TWO = {
         *(["Sample:", "M1"], ["Irradiance [W/m2]:", 1000.0], ["V", "I"], *pairs(A)),
         *(["Sample:", "M2"], ["Irradiance [W/m2]:", 850.0], ["V", "I"], *pairs(B)),
     ],
+    "stacked under titles": [
+        *(["V", "I"], ["Sample", "M1"], *pairs(A), [], ["Sample", "M2"], *pairs(B)),
+    ],
+    "raw and corrected": [["Uraw", "Iraw", "Ucor", "Icor"], *([v, a, v, b] for v, a, b in POINTS)],
     "long": [["curve_id", "voltage", "current"], *pairs(A, 1), *pairs(B, 2)],
     "long, interleaved": [
         ["Serial", "V", "I"],
@@ -114,6 +119,7 @@ def test_every_layout_in_every_form(saved, layout):
         ("one voltage", ["M1", "M2"]),
         ("stacked", ["Curve A", "Curve B"]),
         ("stacked with metadata", ["M1", "M2"]),
+        ("stacked under titles", ["M1", "M2"]),
         ("long, interleaved", ["X1", "X2"]),
         ("long by time", list(STAMPS)),
         ("lists", ["M1", "M2"]),
@@ -211,6 +217,6 @@ def test_power_by_hours_is_no_curve(saved):
         read_curves(saved(text_of([["Sample", *hours], ["M1", *(370 - h / 200 for h in hours)]])))
 
 
-def test_a_long_file_of_stacked_curves_loses_none(saved):
+def test_a_long_file_of_stacked_curves_loses_none(saved, small_chunks):
     one = [["Sample:", "M"], ["V", "I"], *pairs(A)]
-    check(saved(text_of(one * 600)), [A] * 600)
+    check(saved(text_of(one * 60)), [A] * 60)

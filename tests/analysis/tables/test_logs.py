@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pvaging.analysis.tables import ReadOptions, fields, files, read_table
+from pvaging.analysis.tables import ReadOptions, fields, read_table
 from pvaging.analysis.tables.fields import AIR_TEMPERATURE, ELAPSED, HUMIDITY, TEMPERATURE, TIME
 from pvaging.analysis.tables.stamps import parse_stamps
 from pvaging.results_schema.errors import InputError
@@ -172,12 +172,6 @@ def long_log(rows):
         for k in range(rows)
     ]
     return [["Timestamp", "Temperature [°C]", "Humidity [%]"], *body]
-
-
-@pytest.fixture
-def small_chunks(monkeypatch):
-    monkeypatch.setattr(files, "HEAD_CHARACTERS", 2000)
-    monkeypatch.setattr(files, "_CHUNK_CHARACTERS", 3000)
 
 
 @pytest.mark.parametrize("form", FORMS)

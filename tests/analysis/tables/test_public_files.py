@@ -1,5 +1,6 @@
 """The public files give their own testers' answers, and the same points in every other form."""
 
+import csv
 import json
 
 import numpy as np
@@ -12,12 +13,12 @@ MMX = "hzb/HZB_MMX_B7_0_C-16.pxA_ch1_LS000min_2024-11-21T12-53-39_rev.jv.txt"
 MIGO = "hzb/HZB_MiGo_20230913_Batch-Test-1_0_0.notessfdsf.jv.txt"
 ALM = "hzb/SE-ALM_RM_20231004_RM_KW40_0_8.jv.txt"
 NIST = "nist/ivcurves-Ground-108-2015-07-01.csv"
+SLOW = [pytest.param(name, marks=pytest.mark.slow) for name in (ALM, NIST)]
 RESULTS = (fields.ISC, fields.VOC, fields.FF)
 
 
-def rows_of(path, encoding="utf-8-sig", most=None):
+def rows_of(path, encoding="utf-8-sig"):
     """A file's cells by the plainest means, numbers as floats."""
-    import csv
 
     def typed(cell):
         try:
@@ -27,7 +28,7 @@ def rows_of(path, encoding="utf-8-sig", most=None):
 
     with path.open(encoding=encoding, newline="") as stream:
         rows = csv.reader(stream, delimiter="," if path.suffix == ".csv" else "\t")
-        return [[typed(cell) for cell in row] for row in rows][:most]
+        return [[typed(cell) for cell in row] for row in rows]
 
 
 @pytest.mark.parametrize(
@@ -65,7 +66,7 @@ def test_nist_has_a_curve_a_row(shared):
     assert list(zip(curves[720].voltage_v, curves[720].current_a, strict=True)) == noon
 
 
-@pytest.mark.parametrize("name", ["loana/32_14.lgt", "loana/32_14.jv", MMX, MIGO, ALM, NIST])
+@pytest.mark.parametrize("name", ["loana/32_14.lgt", "loana/32_14.jv", MMX, MIGO, *SLOW])
 def test_curves_saved_again(shared, saved, name):
     rows = rows_of(shared / "data" / name, "latin-1" if "loana" in name else "utf-8")
     rows = [rows[0], *rows[715:720]] if name == NIST else rows
