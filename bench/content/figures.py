@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pvaging.bench.content.blocks import Block, Figure, Section
+from pvaging.bench.content.fonts import FAMILIES, register_with_matplotlib
 from pvaging.results_schema.errors import InputError
 
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444", "#8c6d31"]
@@ -22,6 +23,7 @@ _STYLE: Any = {
     "axes.titlesize": 10,
     "axes.formatter.useoffset": False,
     "date.converter": "concise",
+    "font.family": FAMILIES,
     "font.size": 9,
     "grid.color": "#e4e7eb",
     "legend.frameon": False,
@@ -37,6 +39,7 @@ def render_figures(figures: Sequence[Figure], kind: str = "png", mark: str = "")
     """One image (``png``, ``svg`` or ``pdf``) of the figures; several are stacked and captioned."""
     import matplotlib.figure
 
+    register_with_matplotlib()
     heights = [figure.height_in for figure in figures]
     image = io.BytesIO()
     with _drawing, matplotlib.rc_context(_STYLE):

@@ -1,5 +1,7 @@
 """Outdoors: tracking the power point, sweeping in daylight, and a diagnosis each day."""
 
+from collections.abc import Sequence
+
 from pvaging.analysis.diagnosis import diagnose_operation
 from pvaging.bench.engine.activities.measuring import record_curve, sweep
 from pvaging.bench.engine.activities.station import Interval, Station
@@ -48,6 +50,11 @@ def _sweep_all(station: Station, interval: Interval) -> None:
     station.may_publish = True
 
 
+def _surely_within(loss_pct: Sequence[float | None] | None, tolerance_pct: float) -> bool:
+    """A dull day can make a weak module look normal, and must not arm a second alert."""
+    return loss_pct is not None and loss_pct[1] is not None and loss_pct[1] <= tolerance_pct
+
+
 def _diagnose(book: Logbook, step: Monitor) -> None:
     raw = book.journal.readings(book.progress.step.day_start_s)
     day = calibrated_readings(raw, book.header.calibrations)
@@ -69,5 +76,5 @@ def _diagnose(book: Logbook, step: Monitor) -> None:
         if result.status == "abnormal":
             message = f"{sample.id} has turned abnormal: {result.reason}"
             book.raise_alarm(key, "finding", message, sample.id, finding="abnormal")
-        elif result.status == "normal":
+        elif result.status == "normal" and _surely_within(result.interval_pct, step.tolerance_pct):
             book.progress.raised.pop(key, None)

@@ -88,10 +88,14 @@ class Lab:
         return [event for event in self.record.events if event.kind in kinds]
 
     @property
+    def simulator(self):
+        with JournalReader.open(self.out) as journal:
+            return journal.progress()["rig"]
+
+    @property
     def instruments(self):
         """What the emulators were left at."""
-        with JournalReader.open(self.out) as journal:
-            return journal.progress()["rig"]["emulators"]
+        return self.simulator["emulators"]
 
     @property
     def outputs_on(self):

@@ -6,9 +6,7 @@ import pytest
 
 from pvaging import bench
 from pvaging.bench.engine.climate import dew_point_c
-from pvaging.bench.runs import running
 from pvaging.bench.runs.disks import is_network_mount
-from pvaging.instruments.drivers.keysight_34970a import Keysight34970A
 from pvaging.results_schema.errors import InputError
 from tests.bench.runs.lab import CYCLING, DAMP_HEAT, SOAK, Lab, sample
 
@@ -82,25 +80,11 @@ def test_current_flows_at_imp_only_while_heating(tmp_path):
     assert current.min() > 0.05
 
 
-def test_the_switch_never_moves_under_load(tmp_path, monkeypatch):
+def test_the_switch_never_moves_under_load(tmp_path):
     """A passive load cannot be switched off, so there the lamp must be."""
     lab = Lab(tmp_path, SOAK + CYCLING).edit_bench('load = "load_2"', 'passive_load = "4.4 ohm"')
-    lab.remove("load_2")
-    rigs, moves, select = [], [], Keysight34970A.select
-
-    real = running.Engine
-    monkeypatch.setattr(running, "Engine", lambda *given: rigs.append(given[1]) or real(*given))
-
-    def watched(self, contact):
-        left = rigs[0].snapshot()["emulators"]
-        live = [name for name, state in left.items() if state.get("on")]
-        passive = 202 in (contact, *left["logger"]["closed"])
-        moves.append(live + left["chamber"]["relays"] * passive)
-        select(self, contact)
-
-    monkeypatch.setattr(Keysight34970A, "select", watched)
-    assert lab.run().state == "finished"
-    assert len(moves) >= 9 and not any(moves)
+    assert lab.remove("load_2").run().curves_recorded == 6
+    assert lab.simulator["switched_under_load"] == 0
     assert "passive load of 4.4 ohm" in lab.record.header.loads["M2"]
 
 
@@ -176,6 +160,7 @@ def test_outdoors_sweeps_by_day_and_alerts_once(tmp_path):
     lab = Lab(tmp_path, None, template="outdoor")
     assert lab.run(duration="49 h").remaining_s is None
     run = lab.record
+    assert lab.simulator["switched_under_load"] == 0
     assert len(run.curves) > 20 and min(curve.irradiance_w_m2 for curve in run.curves) > 150
     days = [event for event in run.events if event.kind == "diagnosis" and event.sample == "A1"]
     assert [event.data["loss_pct"] for event in days] == pytest.approx([20, 20], abs=1)

@@ -1,0 +1,24 @@
+"""Operators' photos, made fit for a report."""
+
+import io
+
+
+def printable_photo(data: bytes) -> bytes | None:
+    """A photo as an upright JPEG of a size fit to send; None if it is no picture."""
+    from PIL import Image, ImageOps
+
+    try:
+        with Image.open(
+            io.BytesIO(data), formats=["JPEG", "PNG", "GIF", "WEBP", "BMP", "TIFF"]
+        ) as image:
+            upright = ImageOps.exif_transpose(image)
+            if upright.mode.startswith(("I", "F")):  # an electroluminescence camera's deep greys
+                brightest = upright.convert("F").getextrema()[1]
+                scale = 255 / (brightest if isinstance(brightest, float) and brightest else 1)
+                upright = upright.convert("F").point(lambda grey: grey * scale)
+            upright = upright.convert("RGB")
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        return None
+    upright.thumbnail((1600, 1600))
+    upright.save(jpeg := io.BytesIO(), "JPEG", quality=85)
+    return jpeg.getvalue()

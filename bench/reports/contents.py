@@ -1,0 +1,180 @@
+"""What a test report holds, and in which order. HTML and PDF both render this."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property, partial
+from itertools import cycle
+from os import PathLike
+from typing import Any
+
+from pvaging.analysis.conformance import Audit, judge_run
+from pvaging.analysis.degradation import degradation_by_stage
+from pvaging.analysis.resource import Resource
+from pvaging.analysis.verdicts import Verdicts, gates
+from pvaging.bench.config.campaign_file import ReportDetails
+from pvaging.bench.content.blocks import MISSING, Block, Facts, Figure, Section, Table, Text, number
+from pvaging.bench.content.document import Document
+from pvaging.bench.reports import particulars
+from pvaging.bench.views.conformance import audit_view
+from pvaging.bench.views.degradation import degradation_view
+from pvaging.bench.views.diagnosis import condition_sections
+from pvaging.bench.views.iv import overlays_view
+from pvaging.bench.views.outdoor import outdoor_sections
+from pvaging.bench.views.profile import profile_view
+from pvaging.bench.views.sections import result_section
+from pvaging.bench.views.service_life import lifetime_sections
+from pvaging.bench.views.verdicts import verdicts_view
+from pvaging.results_schema import names
+from pvaging.results_schema.run import Run
+from pvaging.results_schema.settings import validate
+
+_SCOPE = (
+    "The results relate only to the items tested. This report may be reproduced only in full. "
+    "The limits of the standards were taken from secondary sources; those applied are listed."
+)
+
+
+@dataclass
+class Subject:
+    """A run with its judgements, each worked out once."""
+
+    run: Run
+    title: str
+
+    @cached_property
+    def verdicts(self) -> Verdicts:
+        return gates(self.run)
+
+    @cached_property
+    def audit(self) -> Audit:
+        return judge_run(self.run)
+
+    @property
+    def prescribed(self) -> bool:
+        return any(test.requirements for test in self.run.header.tests)
+
+
+def compose(
+    runs: Sequence[Run],
+    issued: datetime,
+    plant: Resource | None = None,
+    chamber: Run | str | PathLike[str] | None = None,
+) -> Document:
+    """The report on one run, or on several with their comparison first."""
+    first = runs[0].header
+    details = validate(ReportDetails, first.campaign.get("report", {}), "campaign", ["report"])
+    titles = [run.header.name for run in runs]
+    subjects = [
+        Subject(run, title if titles.count(title) == 1 else f"{title} ({index})")
+        for index, (run, title) in enumerate(zip(runs, titles, strict=True), 1)
+    ]
+    blocks = [_cover(runs, details, issued), *_standing(subjects)]
+    if len(runs) == 1:
+        blocks += _of_run(subjects[0], plant, chamber)
+    else:
+        blocks += [_comparison(subjects), *lifetime_sections(runs)]
+        for each in subjects:
+            own_plant = plant if each is subjects[-1] else None
+            blocks.append(Section(each.title, list(_of_run(each, own_plant, chamber))))
+    marks = {
+        "SIMULATED DATA": any(run.header.simulated for run in runs),
+        "UNFINISHED RUN": any(run.state != "finished" for run in runs),
+    }
+    return Document(
+        title=details.title or f"Test report: {', '.join(dict.fromkeys(titles))}",
+        reference=", ".join(filter(None, [f"Report {_number(runs, details)}", details.lab])),
+        marks=[mark for mark, applies in marks.items() if applies],
+        blocks=[*blocks, Text(_SCOPE, "note")],
+        signatures=[("Tested by", ""), ("Approved by", details.signatory)],
+    )
+
+
+def _number(runs: Sequence[Run], details: ReportDetails) -> str:
+    return details.number or "-".join(run.header.run_id[:8] for run in runs[:3]).upper()
+
+
+def _cover(runs: Sequence[Run], details: ReportDetails, issued: datetime) -> Block:
+    start = min(run.header.started_utc for run in runs)
+    end = max((run.readings[names.TIME].max() for run in runs if len(run.readings)), default=start)
+    tests = (test.name for run in runs for test in run.header.tests if test.requirements)
+    stated = {
+        "Laboratory": details.lab,
+        "Test site": details.site or details.lab,
+        "Client": details.client,
+        "Samples received": str(details.received or ""),
+        "Sampling": details.sampling,
+    }
+    return Facts(
+        [
+            ("Report number", _number(runs, details)),
+            *((label, value or "not stated") for label, value in stated.items()),
+            ("Tests", ", ".join(dict.fromkeys(tests)) or runs[0].header.tests[-1].name),
+            ("Tested", f"{start:%Y-%m-%d} to {end:%Y-%m-%d}"),
+            ("Issued", f"{issued:%Y-%m-%d}"),
+        ]
+    )
+
+
+def _standing(subjects: Sequence[Subject]) -> Iterator[Block]:
+    if simulated := [each.title for each in subjects if each.run.header.simulated]:
+        yield Text(f"Simulated: {', '.join(simulated)}. No real module was tested.", "warning")
+    for each in subjects:
+        if each.run.state != "finished":
+            state = f"{each.title} is unfinished: it is {each.run.state}"
+            yield Text(f"{state}. The results cover what was recorded so far.", "warning")
+
+
+def _comparison(subjects: Sequence[Subject]) -> Section:
+    rows, courses = [], []
+    for each in subjects:
+        verdicts = {s.id: s.verdict for s in each.verdicts.samples} if each.run.stages else {}
+        exposure = each.audit.verdict.replace("_", " ") if each.prescribed else MISSING
+        for sample in degradation_by_stage(each.run).samples:
+            last = sample.stages[-1]
+            figures = map(number, (last.pmax_w, last.rate1_pct, last.rate2_pct))
+            verdict = verdicts.get(sample.id, MISSING).replace("fail", "FAIL")
+            rows.append([each.title, sample.id, verdict, exposure, last.stage, *figures])
+            hours = {stage.name: stage.elapsed_s / 3600 for stage in each.run.stages}
+            points = [(hours[stage.stage], stage.rate1_pct) for stage in sample.stages]
+            courses.append((f"{each.title}, {sample.id}", points))
+    if not rows:
+        return Section("Comparison", [Text("No stage has been measured yet.")])
+    columns = ["Run", "Sample", "Verdict", "Exposure", "Last stage"]
+    table = Table([*columns, "Pmax [W]", "Rate 1 [%]", "Rate 2 [%]"], rows)
+    figure = Figure("Pmax against the initial stage, in each run", partial(_draw_courses, courses))
+    return Section("Verdicts and comparison", [table, figure])
+
+
+def _draw_courses(
+    courses: Sequence[tuple[str, Sequence[tuple[float, float | None]]]], figure: Any
+) -> None:
+    axis = figure.subplots()
+    for (label, points), marker in zip(courses, cycle("osD^vP<>X"), strict=False):
+        axis.plot(*zip(*points, strict=True), marker=marker, label=label)
+    axis.set(xlabel="Time since the start [h]", ylabel="Rate 1 [%]")
+    axis.legend(loc="center left", bbox_to_anchor=(1, 0.5), ncols=1 + len(courses) // 16)
+
+
+def _of_run(
+    subject: Subject, plant: Resource | None, chamber: Run | str | PathLike[str] | None
+) -> Iterator[Block]:
+    run = subject.run
+    if run.stages:
+        yield result_section("Verdicts", lambda: subject.verdicts, verdicts_view)
+    yield from outdoor_sections(run, chamber)
+    yield Section("Samples", list(particulars.samples(run)))
+    yield Section("Equipment and calibration", list(particulars.equipment(run)))
+    yield Section("Recorded profile", profile_view(run))
+    if subject.prescribed:
+        yield result_section("Exposure and limits applied", lambda: subject.audit, audit_view)
+    yield Section("Deviations, outages and notes", list(particulars.deviations(run)))
+    if run.stages:
+        yield result_section("Degradation", partial(degradation_by_stage, run), degradation_view)
+    if run.curves:
+        yield Section("IV curves", overlays_view(run))
+    if run.entries:
+        yield Section("Operators' entries and photos", list(particulars.entries(run)))
+    yield from lifetime_sections(run)
+    yield from condition_sections(run, plant)
+    yield Section("The record", list(particulars.record(run)))

@@ -1,0 +1,117 @@
+"""``export``: a run as tidy tables. Every column's name ends in its unit."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from pvaging.analysis.degradation import stage_table
+from pvaging.analysis.iv import iv_parameters
+from pvaging.bench.content.spreadsheets import write_csv, write_xlsx
+from pvaging.results_schema import names
+from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.records import Record
+from pvaging.results_schema.run import Run
+from pvaging.results_schema.store import read_run
+
+
+@dataclass(frozen=True)
+class Export:
+    files: list[Path]
+    simulated: bool
+    warnings: list[str]
+
+
+def export(
+    run: str | PathLike[str],
+    out: str | PathLike[str] | None = None,
+    *,
+    format: Literal["csv", "xlsx", "both"] | None = None,
+    raw: bool = False,
+) -> Export:
+    """Write a CSV file for each table, and a workbook of them all, into the folder ``out``.
+
+    By default that is ``export`` beside the run's results. An ``out`` that ends in ``.xlsx`` is the
+    workbook alone. Values are calibrated unless ``raw``.
+    """
+    source = Path(run)
+    loaded = read_run(source)
+    target = Path(out) if out else (source if source.is_dir() else source.parent) / "export"
+    workbook = target if target.suffix.lower() == ".xlsx" else target / "run.xlsx"
+    format = format or ("xlsx" if workbook == target else "both")
+    if target.suffix.lower() == ".csv" or (workbook == target and format != "xlsx"):
+        raise InputError(f"{target}: a run is several CSV files; give --out a folder")
+    tables, warnings = _tables(loaded, raw)
+    files = []
+    if format != "xlsx":
+        for name, table in tables.items():
+            files.append(target / f"{name}.csv")
+            write_csv(table.assign(simulated=True) if loaded.header.simulated else table, files[-1])
+    if format != "csv":
+        files.append(workbook)
+        write_xlsx(tables, workbook)
+    return Export(files, loaded.header.simulated, warnings)
+
+
+def _tables(run: Run, raw: bool) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    header, stages = run.header, stage_table(run)
+    about = {
+        **header.model_dump(
+            mode="json", include={"name", "run_id", "started_utc", "software_version"}
+        ),
+        "data": "SIMULATED" if header.simulated else "measured",
+        "state": run.state,
+        "readings_and_curves": "raw" if raw else "calibrated",
+        "record_hash": run.record_hash,
+    }
+    samples = [
+        {**each.model_dump(exclude={"nameplate"}), **each.nameplate.model_dump()}
+        for each in header.samples
+    ]
+    tables = {
+        "about": pd.DataFrame({"key": list(about), "value": list(about.values())}),
+        "samples": pd.DataFrame(samples),
+        "stages": stages.frame.rename(columns={"time": names.TIME}),
+        **_curves(run, raw),
+        "readings": run.raw_readings if raw else run.readings,
+        "events": _rows(run.events),
+        "entries": _rows(run.entries),
+    }
+    return {name: table for name, table in tables.items() if len(table)}, list(stages.warnings)
+
+
+def _curves(run: Run, raw: bool) -> dict[str, pd.DataFrame]:
+    """A row a curve with its parameters as measured, and a row a point."""
+    curves = run.raw_curves if raw else run.curves
+    if not curves:
+        return {}
+    about = (
+        "sample",
+        "stage",
+        names.TIME,
+        names.ELAPSED,
+        names.MODULE_TEMPERATURE,
+        names.IRRADIANCE,
+    )
+    table = pd.DataFrame({name: [getattr(curve, name) for curve in curves] for name in about})
+    table.insert(0, "curve", range(1, len(curves) + 1))
+    volts, amps = [curve.voltage_v for curve in curves], [curve.current_a for curve in curves]
+    points = table.loc[table.index.repeat(list(map(len, volts))), ["curve", "sample", "stage"]]
+    return {
+        "curves": table.join(iv_parameters(volts, amps).drop(columns="source")),
+        "curve_points": points.assign(
+            voltage_v=np.concatenate(volts), current_a=np.concatenate(amps)
+        ),
+    }
+
+
+def _rows(records: Iterable[Record]) -> pd.DataFrame:
+    """An entry's values become columns of their own."""
+    rows = [record.model_dump() for record in records]
+    return pd.DataFrame([{**row, **row.pop("values", {})} for row in rows]).drop(
+        columns="values", errors="ignore"
+    )

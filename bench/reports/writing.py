@@ -1,0 +1,60 @@
+"""``report``: from runs to one HTML or PDF file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from pvaging.analysis.resource import residual_resource
+from pvaging.bench.content.page import render_page
+from pvaging.bench.content.pdf import render_pdf
+from pvaging.bench.reports.contents import compose
+from pvaging.instruments.clock import RealClock
+from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.folder import replacing
+from pvaging.results_schema.run import Run
+from pvaging.results_schema.store import read_run
+
+RunSource = Run | str | PathLike[str]
+
+
+@dataclass(frozen=True)
+class Report:
+    file: Path
+    simulated: bool
+    warnings: list[str]
+
+
+def report(
+    runs: RunSource | Sequence[RunSource],
+    out: str | PathLike[str],
+    *,
+    plant: str | PathLike[str] | None = None,
+    chamber: RunSource | None = None,
+) -> Report:
+    """Write the test report on a run, or on several, as ``.html`` or ``.pdf``.
+
+    ``plant`` adds a plant's residual resource; ``chamber`` sets that test against an outdoor run.
+    """
+    file = Path(out)
+    if file.suffix.lower() not in (".html", ".htm", ".pdf") or file.is_dir():
+        raise InputError(f"{file}: a report is an .html or a .pdf file; give --out such a name")
+    sources = [runs] if isinstance(runs, Run | str | PathLike) else runs
+    loaded = [each if isinstance(each, Run) else read_run(each) for each in sources]
+    if not loaded:
+        raise InputError("there is no run to report on; give at least one")
+    resource = None if plant is None else residual_resource(plant)
+    document = compose(loaded, RealClock().now(), resource, chamber)
+    if file.suffix.lower() == ".pdf":
+        data, warnings = render_pdf(document)
+    else:
+        data, warnings = render_page(document).encode(), []
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(file) as partial:
+        partial.write_bytes(data)
+    warnings += [
+        f"{run.header.name} is {run.state}, and the report says so"
+        for run in loaded
+        if run.state != "finished"
+    ]
+    return Report(file, any(run.header.simulated for run in loaded), warnings)
