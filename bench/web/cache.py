@@ -31,7 +31,7 @@ class Cache:
     def update(self, key: Hashable, version: object, make: Callable[[Any], Value]) -> Value:
         """As ``get``, but ``make`` is handed the outdated value, or None, to build on."""
         with self._lock:
-            slot = self._slots[key] = self._slots.pop(key, None) or _Slot()
+            slot = self._slots[key] = self._slots.pop(key, _Slot())
             if len(self._slots) > self._size:
                 self._slots.popitem(last=False)
         with slot.making:

@@ -1,5 +1,6 @@
 """Running the dashboard as a process of its own."""
 
+import gc
 import secrets
 import socket
 from collections.abc import Callable, Iterable
@@ -30,6 +31,7 @@ def serve(
     """
     access = choose_access(host, token, tuple(names))
     app = create_app(folder, access)
+    gc.freeze()  # or now and then a page waits while all that was imported is searched for garbage
     with _listen(host, port) as listener, suppress(KeyboardInterrupt):
         announce(address_of(access, listener.getsockname()[1]))
         server_for(app).run([listener])

@@ -16,7 +16,8 @@ from pvaging.results_schema.store import read_run
 from tests.bench.web import runs
 from tests.benchmarks.measuring import Row, best_seconds
 
-PAGES = ["/", "/run", "/sample", "/results", "/events", "/search"]
+PAGES = ["/", "/run", "/sample", "/results", "/events", "/search", "/api/series"]
+"""The last is the charts zoomed out to the whole run."""
 
 
 def run():
@@ -91,7 +92,8 @@ def _served(lab):
 def _load(client, path):
     """Seconds and bytes of a page with its charts' data, and the panels that it goes on to ask."""
     start = time.perf_counter()
-    page = client.get(path, params={"run": "run", "sample": "M1"}).raise_for_status()
+    query = {"run": "run", "sample": "M1" if path == "/sample" else ""}
+    page = client.get(path, params=query).raise_for_status()
     size = len(page.content)
     charts = (
         r'data-charts="([^"]+)"\s+data-start-s="([^"]+)" data-end-s="([^"]+)" data-first-h="(\d+)'

@@ -99,7 +99,8 @@ def _rated_w(recording: Recording) -> dict[str, float]:
 def _solar_offset_h(hours: pd.DataFrame) -> int:
     """From the mean time of day of the sunshine, which is noon: so no day is cut in two."""
     phase = np.exp(2j * np.pi * (hours.index.hour.to_numpy() + 0.5 - 12) / 24)
-    return -round(np.angle(np.nansum(hours["suns"].to_numpy() * phase)) * 24 / (2 * np.pi))
+    lateness = float(np.angle(np.nansum(hours["suns"].to_numpy() * phase)))
+    return -round(lateness * 24 / (2 * np.pi))
 
 
 def _total(period: str, sums: dict[str, float], modules: dict[str, float]) -> Total:

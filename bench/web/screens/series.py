@@ -104,8 +104,9 @@ def series(
         )
         for (title, unit), members in _by_chart(channels).items()
     ]
-    times = (np.insert(side, gaps, middles).round(3).tolist() for side in (first, last))
-    return Series(recording.header.simulated, recording.header.started_utc, *times, charts)
+    first_s, last_s = (np.insert(side, gaps, middles).round(3).tolist() for side in (first, last))
+    header = recording.header
+    return Series(header.simulated, header.started_utc, first_s, last_s, charts)
 
 
 def rounded(values: Floats) -> Values:
