@@ -1,6 +1,6 @@
 """Diagnosis of one module day by day, from its operating record."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,8 +10,6 @@ from pvaging.analysis.diagnosis.losses import LossShares, Measured, split_loss
 from pvaging.analysis.diagnosis.operation import (
     OperationDiagnosis,
     PowerFit,
-    at_25_c,
-    fit_power,
     judge_fit,
 )
 from pvaging.analysis.diagnosis.result import Operation, SampleDiagnosis, StageDiagnosis
@@ -49,8 +47,7 @@ class Outdoors:
             np.full(rows.stop - rows.start, np.nan) if each is None else each[rows]
             for each in (module.power_w, record.irradiance_w_m2, module.temperature_c)
         )
-        corrected, light = at_25_c(power, light, heat, self.gamma_pct_k)
-        return Operation(corrected, light, fit_power(corrected, light))
+        return Operation.of(power, light, heat, self.gamma_pct_k)
 
 
 def diagnose_days(module: Outdoors) -> SampleDiagnosis:
@@ -77,23 +74,33 @@ def diagnose_days(module: Outdoors) -> SampleDiagnosis:
     daily = {day: judge(day, day) for day in days}
     first, last, verdict = _latest(daily, judge)
     findings, shares, stress = _explain(module, verdict, first, last)
-    reason = f"{first if first == last else f'{first} to {last}'}: {verdict.reason}"
+    period = first if first == last else f"{first} to {last}"
+    dated = replace(verdict, reason=f"{period}: {verdict.reason}")
+    return replace(
+        as_sample(module.id, dated, module.operation(first, last), findings),
+        shares=shares,
+        stress=list(stress.evidence.values()),
+        stages=list(_as_stages(module, daily)),
+    )
+
+
+def as_sample(
+    id: str, verdict: OperationDiagnosis, operation: Operation, findings: Sequence[Finding] = ()
+) -> SampleDiagnosis:
+    reason = verdict.reason
     if verdict.status == "abnormal" and not findings:
         reason += "; a cause needs Isc and Voc or FF, from before and after the loss"
     return SampleDiagnosis(
-        module.id,
+        id,
         verdict.status,
         reason,
         [each.cause for each in findings],
-        findings,
+        list(findings),
         verdict.initial_w,
         verdict.corrected_power_w,
         verdict.loss_pct,
         verdict.interval_pct,
-        shares,
-        list(stress.evidence.values()),
-        list(_as_stages(module, daily)),
-        module.operation(first, last),
+        operation=operation,
     )
 
 

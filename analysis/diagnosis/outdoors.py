@@ -6,16 +6,16 @@ import numpy as np
 
 from pvaging.analysis.degradation import stage_table
 from pvaging.analysis.diagnosis import signatures
-from pvaging.analysis.diagnosis.daily import WINDOWS_D, Day, Outdoors, diagnose_days
+from pvaging.analysis.diagnosis.daily import WINDOWS_D, Day, Outdoors, as_sample, diagnose_days
 from pvaging.analysis.diagnosis.exposure import StressRecord
 from pvaging.analysis.diagnosis.losses import Measured, measurements
-from pvaging.analysis.diagnosis.operation import check_gamma
-from pvaging.analysis.diagnosis.result import Diagnosis
+from pvaging.analysis.diagnosis.operation import check_gamma, judge_fit
+from pvaging.analysis.diagnosis.result import Diagnosis, Operation
 from pvaging.analysis.diagnosis.stress import Stress
 from pvaging.analysis.outdoor.loading import read_record
 from pvaging.analysis.outdoor.logs import read_log
 from pvaging.analysis.outdoor.record import OperatingRecord
-from pvaging.analysis.tables import TableFile
+from pvaging.analysis.tables import TableFile, fields
 from pvaging.results_schema import names
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.run import Run
@@ -24,21 +24,24 @@ from pvaging.results_schema.run import Run
 def diagnose_log(
     file: TableFile, tolerance: float, told: Stress, initial: Measured | None, gamma: float | None
 ) -> Diagnosis:
+    if gamma is None:
+        raise InputError(
+            f"{file.path}: correcting a log to 25 °C needs the power's temperature coefficient; "
+            'give it in %/K, and the initial power, as in --gamma -0.4 --initial "250 W"'
+        )
+    check_gamma(gamma)
+    warnings = []
+    if -0.02 < gamma < 0:
+        warnings.append(f"--gamma is in %/K, and {gamma:g} looks like a fraction: {100 * gamma:g}?")
+    if not file.has(fields.TIME):
+        return _diagnose_undated(file, tolerance, initial, gamma, warnings)
     record = read_log(file)
     if all(module.temperature_c is None for module in record.modules.values()):
         raise InputError(
             f"{record.name}: has no module temperature, without which power cannot be corrected "
             "to 25 °C; name its column with --column module_temperature=HEADER"
         )
-    if gamma is None:
-        raise InputError(
-            f"{record.name}: correcting a log to 25 °C needs the power's temperature coefficient; "
-            'give it in %/K, and the initial power, as in --gamma -0.4 --initial "250 W"'
-        )
-    check_gamma(gamma)
-    warnings = list(record.warnings)
-    if -0.02 < gamma < 0:
-        warnings.append(f"--gamma is in %/K, and {gamma:g} looks like a fraction: {100 * gamma:g}?")
+    warnings += record.warnings
     if initial is None:
         if record.day[-1] - record.day[0] < WINDOWS_D[0]:
             raise InputError(
@@ -55,6 +58,24 @@ def diagnose_log(
         for id in record.modules
     ]
     return Diagnosis(samples, tolerance, False, record.source, [*warnings, *record.notes])
+
+
+def _diagnose_undated(
+    file: TableFile, tolerance: float, initial: Measured | None, gamma: float, warnings: list[str]
+) -> Diagnosis:
+    """Readings without a time are one period, with one fit for each module."""
+    if initial is None:
+        raise InputError(f'{file.path}: needs the initial power; give it as in --initial "250 W"')
+    heat = fields.MODULE_TEMPERATURE if file.has(fields.MODULE_TEMPERATURE) else fields.TEMPERATURE
+    wanted = [fields.POWER, fields.IRRADIANCE, heat]
+    table, samples = file.read(wanted, [fields.SAMPLE]), []
+    frame = table.frame.assign(sample=table.frame.get("sample", file.path.stem))
+    for id, rows in frame.groupby("sample", sort=False, observed=True):
+        power, light, temperature = (rows[each.name] for each in wanted)
+        operation = Operation.of(power, light, temperature, gamma)
+        verdict = judge_fit(operation.fit, initial.pmax_w, tolerance)
+        samples.append(as_sample(str(id), verdict, operation))
+    return Diagnosis(samples, tolerance, False, table.source, warnings + table.warnings)
 
 
 def diagnose_rig(

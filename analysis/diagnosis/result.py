@@ -1,10 +1,13 @@
 """What a diagnosis says."""
 
 from dataclasses import dataclass, field
+from typing import Self
+
+from numpy.typing import ArrayLike
 
 from pvaging.analysis.diagnosis.causes import Finding
 from pvaging.analysis.diagnosis.losses import LossShares
-from pvaging.analysis.diagnosis.operation import PowerFit, Status
+from pvaging.analysis.diagnosis.operation import PowerFit, Status, at_25_c, fit_power
 from pvaging.analysis.tables import Source
 from pvaging.results_schema.documents import INTERNAL
 from pvaging.results_schema.records import Floats
@@ -31,6 +34,11 @@ class Operation:
     irradiance_w_m2: Floats
     fit: PowerFit | str
     """Or why there is none."""
+
+    @classmethod
+    def of(cls, power_w: ArrayLike, light: ArrayLike, heat_c: ArrayLike, gamma: float) -> Self:
+        corrected, irradiance = at_25_c(power_w, light, heat_c, gamma)
+        return cls(corrected, irradiance, fit_power(corrected, irradiance))
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 from pvaging.analysis.diagnosis.losses import Measured
 from pvaging.analysis.diagnosis.operation import TOLERANCE_PCT, check_tolerance
 from pvaging.analysis.diagnosis.result import Diagnosis
-from pvaging.analysis.diagnosis.staged import STRESS, diagnose_stages
+from pvaging.analysis.diagnosis.staged import diagnose_stages
 from pvaging.analysis.diagnosis.stress import STRESS_WORDS, stress_from_words
 from pvaging.analysis.tables import ReadOptions, TableFile, fields, open_table
 from pvaging.results_schema import names
@@ -15,7 +15,7 @@ from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.run import Run
 from pvaging.results_schema.store import is_run, read_run
 
-_FLASHER_W_M2 = (900, 1100)
+_FLASHER_SPREAD_W_M2 = 200
 
 
 def diagnose(
@@ -56,7 +56,7 @@ def diagnose(
     if initial_w is not None or gamma_pct_k is not None:
         place = f"run '{source.header.name}'" if isinstance(source, Run) else source
         raise InputError(
-            f"{place}: --initial and --gamma are for operating data (time, power, irradiance and "
+            f"{place}: --initial and --gamma are for operating data (power, irradiance and "
             "module temperature), and this holds stages at STC; leave them out"
         )
     return diagnose_stages(source, tolerance_pct, told, options)
@@ -88,11 +88,10 @@ def _outdoor_part(run: Run, tests: list[int]) -> Run | None:
 
 def _is_log(file: TableFile) -> bool:
     """Whether rows are moments under the sky, rather than flashes that note their irradiance."""
-    if not file.has(fields.TIME, fields.IRRADIANCE) or file.has(STRESS):
-        return False
     light = fields.IRRADIANCE.but(many=True)
+    if not file.has(light) or file.has(fields.STAGE.but(fallback=())):
+        return False
+    if not any(map(file.has, (fields.STAGE, fields.ISC, fields.PMAX.but(fallback=())))):
+        return True
     levels = file.read([], [light]).many(light)
-    flashed = levels.min().min() >= _FLASHER_W_M2[0] and levels.max().max() <= _FLASHER_W_M2[1]
-    return not (
-        flashed and any(map(file.has, (fields.STAGE, fields.ISC, fields.PMAX.but(fallback=()))))
-    )
+    return bool((levels.max() - levels.min()).max() > _FLASHER_SPREAD_W_M2)

@@ -181,7 +181,7 @@ def _draw_generation(generation: Generation, figure: "matplotlib.figure.Figure")
     ticks = places[:: len(periods) // 7 + 1]
     axes.set_xticks(ticks, [periods[x].period[:16] for x in ticks], rotation=20, ha="right")
     axes.set_ylabel(_with_unit("Generation", generation))
-    axes.legend()
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def _with_unit(label: str, generation: Generation) -> str:

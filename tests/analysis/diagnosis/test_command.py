@@ -167,6 +167,19 @@ def test_a_log_is_held_against_the_initial_power(cli, tmp_path):
     assert (dull["status"], dull["causes"]) == ("cannot_tell", [])
 
 
+def test_readings_without_a_time_are_one_period(tmp_path):
+    path = log(tmp_path / "a.csv", [6])
+    pd.read_csv(path).drop(columns="Time").to_csv(path, index=False)
+    (sample,) = diagnose(path, gamma_pct_k=GAMMA, initial_w=250).samples
+    assert (sample.status, sample.loss_pct) == ("abnormal", pytest.approx(6))
+
+
+def test_dated_flashes_that_note_their_irradiance_are_no_log(table):
+    rows = ["A,2020-01-15,1000,250,8.7,37", "A,2021-01-15,1001,230,8,37"]
+    result = diagnose(table("Sample,Date,Irradiance,Pmax,Isc,Voc", *rows))
+    assert result.samples[0].loss_pct == pytest.approx(8)
+
+
 def test_a_fault_of_the_last_day_is_not_averaged_away(tmp_path):
     result = diagnose(log(tmp_path / "a.csv", [0] * 13 + [30]), gamma_pct_k=GAMMA)
     assert result.samples[0].loss_pct == pytest.approx(30)
