@@ -96,8 +96,14 @@ def post_answer(recording: TheRun, folder: _Folder, answer: Annotated[Answer, Fo
         try:
             done = bench.answer(folder, photos=list(filter(None, photos)), flash=flash, **words)
         except InputError as error:
-            raise InputError(plainly(str(error))) from None
+            raise InputError(_without_flags(plainly(str(error)))) from None
     return _done(replace(done, warnings=list(map(plainly, done.warnings))))
+
+
+def _without_flags(refusal: str) -> str:
+    """A refusal in the terms of a form, not of the command line."""
+    refusal = re.sub(r"^--\w+: ", "", refusal)
+    return re.sub(r"; answer with .*", "; give the sample, and one value, finding or file", refusal)
 
 
 def _store(upload: UploadFile | None, folder: Path) -> Path | None:

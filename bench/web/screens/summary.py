@@ -98,7 +98,7 @@ def _condition(recording: Recording) -> tuple[Condition, str]:
     if not recording.takes_requests:
         return "snapshot", "These are the results of an unfinished run, without its journal."
     silent_s = (RealClock().now() - status.saved_utc).total_seconds()
-    silence = f"Nothing has been recorded for {duration(max(silent_s, 0))}."
+    silence = f"Its record was last written {duration(max(silent_s, 0))} ago."
     resume = f'pvaging resume "{recording.folder}"'
     if recording.head.died:
         return "dead", f"{silence} Check the bench, then run: {resume}"

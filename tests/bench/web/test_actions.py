@@ -52,6 +52,8 @@ def test_a_refused_file_is_named_as_the_operator_knows_it(folder, post):
     refusal = post("answer", {"flash": ("holiday.csv", b"nothing of use")})
     assert refusal.status_code == 400
     assert refusal.json()["error"].startswith("holiday.csv")
+    assert post("answer", sample="M1", value="370").json()["error"].startswith("370 has no unit")
+    assert "--" not in post("answer").json()["error"]
     assert read_run(folder).entries == ()
 
 
