@@ -1,6 +1,6 @@
 from . import fields
-from .curve_points import FileCurve
-from .curves import CurveFile, NoCurveError, read_curves
+from .curves.conditions import FileCurve
+from .curves.reading import CurveFile, NoCurveError, read_curves
 from .fields import Field
 from .options import ReadOptions
 from .reader import TableFile, open_table, read_table

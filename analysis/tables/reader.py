@@ -10,11 +10,26 @@ import numpy as np
 import pandas as pd
 
 from pvaging.analysis.tables import fields
-from pvaging.analysis.tables.cells import is_value
-from pvaging.analysis.tables.choosing import Choice, choose, listed
-from pvaging.analysis.tables.chunks import AnotherTableError
-from pvaging.analysis.tables.delimiters import Row
-from pvaging.analysis.tables.extraction import (
+from pvaging.analysis.tables.columns.choosing import Choice, choose, listed
+from pvaging.analysis.tables.columns.overrides import check_names, flag_name
+from pvaging.analysis.tables.fields import Field
+from pvaging.analysis.tables.files.delimiters import Row
+from pvaging.analysis.tables.files.sheets import open_sheets
+from pvaging.analysis.tables.layout.blocks import (
+    Block,
+    block_from,
+    find_blocks,
+    is_a_listing,
+    turned,
+)
+from pvaging.analysis.tables.layout.header_rows import count_known
+from pvaging.analysis.tables.layout.metadata import metadata_of, pairs_in
+from pvaging.analysis.tables.options import ReadOptions
+from pvaging.analysis.tables.parsing.cells import is_value
+from pvaging.analysis.tables.parsing.headers import fit
+from pvaging.analysis.tables.table import Column, Skipped, Source, Table
+from pvaging.analysis.tables.values.chunks import AnotherTableError
+from pvaging.analysis.tables.values.extraction import (
     Extract,
     extract,
     metadata_block,
@@ -22,15 +37,6 @@ from pvaging.analysis.tables.extraction import (
     stated,
     where,
 )
-from pvaging.analysis.tables.fields import Field
-from pvaging.analysis.tables.files import open_sheets
-from pvaging.analysis.tables.header_rows import count_known
-from pvaging.analysis.tables.headers import fit
-from pvaging.analysis.tables.layout import Block, block_from, find_blocks, is_a_listing, turned
-from pvaging.analysis.tables.metadata import metadata_of, pairs_in
-from pvaging.analysis.tables.options import ReadOptions
-from pvaging.analysis.tables.overrides import check_names, flag_name
-from pvaging.analysis.tables.table import Column, Skipped, Source, Table
 from pvaging.results_schema.errors import InputError
 
 _ROWS_SEARCHED = 200
@@ -300,7 +306,8 @@ def _place(block: Block) -> str:
 
 def with_metadata(parts: Sequence[Choice]) -> Iterator[tuple[Choice, dict[str, str]]]:
     """Each of several stacked tables with its own metadata, over that of the sheet's first."""
-    previous, first = None, {}
+    previous: Block | None = None
+    first: dict[str, str] = {}
     for part in parts:
         follows = previous is not None and previous.sheet is part.block.sheet
         own = metadata_of(part.block, previous.end if previous and follows else 0)

@@ -2,7 +2,7 @@ import textwrap
 
 import pytest
 
-from pvaging.analysis.tables import files
+from pvaging.analysis.tables.files import sheets
 
 
 @pytest.fixture
@@ -22,5 +22,5 @@ def saved(tmp_path):
 @pytest.fixture
 def small_chunks(monkeypatch):
     """Stream all but the first 2000 characters, as if the file were large."""
-    monkeypatch.setattr(files, "HEAD_CHARACTERS", 2000)
-    monkeypatch.setattr(files, "_CHUNK_CHARACTERS", 3000)
+    monkeypatch.setattr(sheets, "HEAD_CHARACTERS", 2000)
+    monkeypatch.setattr(sheets, "_CHUNK_CHARACTERS", 3000)

@@ -9,7 +9,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from pvaging.analysis.tables import fields, limits, read_curves, read_table
+from pvaging.analysis.tables import fields, read_curves, read_table
+from pvaging.analysis.tables.files import limits
 from pvaging.results_schema.errors import InputError
 from tests.analysis.tables.forms import workbook
 

@@ -28,7 +28,7 @@ from pvaging.analysis.tables.fields import (
     VOLTAGE,
     WIND_SPEED,
 )
-from pvaging.analysis.tables.numbers import parse_numbers
+from pvaging.analysis.tables.parsing.numbers import parse_numbers
 from pvaging.results_schema.errors import InputError
 from tests.analysis.tables.forms import workbook
 
@@ -160,6 +160,13 @@ def test_two_power_columns_name_the_flag(saved):
     preferred = read_table(path, [POWER.but(prefer="dc")])
     assert list(preferred.frame["power_w"]) == [1600]
     assert "not 'AC power [kW]'" in preferred.warnings[0]
+
+
+def test_a_unit_reaches_every_column_of_its_kind(saved):
+    wanted = [MODULE_TEMPERATURE, fields.OTHERS.but(unit="W")]
+    options = ReadOptions(units={"temperature": "°F", "power": "kW"})
+    frame = read_table(saved("Tmod,East,West\n185,1.5,2\n"), wanted, (), options).frame
+    assert list(frame.iloc[0]) == pytest.approx([85, 1500, 2000])
 
 
 def test_mega_or_milli_in_capitals_is_refused(saved):

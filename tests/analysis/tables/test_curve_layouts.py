@@ -35,6 +35,7 @@ ONE = {
         *([n, v, a, v * a] for n, (v, a, _) in enumerate(POINTS)),
     ],
     "no header": pairs(A),
+    "unit in the metadata": [["Current unit:", "mA"], ["V", "I"], *pairs([1e3 * a for a in A])],
     "source meter": [["Set Voltage (V)", "SMU-1 Current (A)"], *pairs(A)],
     "two rows": [["Voltage [V]", *V], ["Current [A]", *A]],
     "two bare rows": [V, A],
@@ -71,6 +72,7 @@ TWO = {
     "four rows": [["V", *V], ["I", *A], ["V", *V], ["I", *B]],
     "lists": [["Module", "Voltage", "Current"], ["M1", str(V), str(A)], ["M2", str(V), str(B)]],
     "voltages in the header": [["time", *V], [STAMPS[0], *A], [STAMPS[1], *B]],
+    "conditions after the voltages": [["id", *V, "G"], ["a", *A, 1000.0], ["b", *B, 850.0]],
     "voltages with units": [["Sample", *(f"{v}V" for v in V)], ["M1", *A], ["M2", *B]],
 }
 WITH_EMPTY_CELLS = {
@@ -161,6 +163,20 @@ def test_a_sweep_there_and_back_stays_one_curve(saved):
 def test_shuffled_points_stay_one_curve(saved, seed):
     rows = np.random.default_rng(seed).permutation(pairs(A)).tolist()
     assert len(read_curves(saved(text_of([["V", "I"], *rows]))).curves) == 1
+
+
+@pytest.mark.parametrize("wait", [39.45, 0.0])
+def test_a_wait_before_and_after_a_sweep_is_no_curve(saved, wait):
+    waiting = [[wait + k / 1000, 0.0] for k in range(5)]
+    rows = [["V", "I"], *waiting, *pairs(A), *waiting]
+    assert len(read_curves(saved(text_of(rows))).curves) == 1
+
+
+def test_doubtful_dates_cost_the_curves_their_times_alone(saved):
+    rows = [row for minute in range(3) for row in pairs(A, f"01/02/2024 10:0{minute}")]
+    path = saved(text_of([["Time", "V", "I"], *rows]))
+    assert [each.time for each in check(path, [A] * 3)] == [None] * 3
+    assert "--dayfirst" in read_curves(path).warnings[0]
 
 
 def test_curves_of_unequal_length_side_by_side(saved):

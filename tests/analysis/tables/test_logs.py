@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from pvaging.analysis.tables import ReadOptions, fields, read_table
 from pvaging.analysis.tables.fields import AIR_TEMPERATURE, ELAPSED, HUMIDITY, TEMPERATURE, TIME
-from pvaging.analysis.tables.stamps import parse_stamps
+from pvaging.analysis.tables.parsing.stamps import parse_stamps
 from pvaging.results_schema.errors import InputError
 from tests.analysis.tables.forms import FORMS, workbook
 

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from pvaging.analysis.tables import fields
-from pvaging.analysis.tables.cells import is_value
-from pvaging.analysis.tables.column_units import dimension_of
 from pvaging.analysis.tables.fields import Field
-from pvaging.analysis.tables.headers import Fit, fit, fold, has_word, parse_header
-from pvaging.analysis.tables.layout import Block
-from pvaging.analysis.tables.numbers import Floats, evident_mark, parse_numbers
+from pvaging.analysis.tables.layout.blocks import Block
 from pvaging.analysis.tables.options import ReadOptions
-from pvaging.analysis.tables.stamps import serial_form
+from pvaging.analysis.tables.parsing.cells import is_value
+from pvaging.analysis.tables.parsing.headers import Fit, fit, fold, has_word, parse_header
+from pvaging.analysis.tables.parsing.numbers import Floats, evident_mark, parse_numbers
+from pvaging.analysis.tables.parsing.stamps import serial_form
+from pvaging.analysis.tables.parsing.units import dimension_of
 
 _PARTS = {
     "year": "year yr yyyy jahr ano",

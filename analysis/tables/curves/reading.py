@@ -6,29 +6,34 @@ from dataclasses import dataclass, replace
 from os import PathLike
 
 from pvaging.analysis.tables import fields
-from pvaging.analysis.tables.choosing import Choice, choose, listed
-from pvaging.analysis.tables.chunks import TEXT, AnotherTableError
-from pvaging.analysis.tables.curve_columns import (
+from pvaging.analysis.tables.columns.choosing import Choice, choose, listed
+from pvaging.analysis.tables.columns.overrides import check_names
+from pvaging.analysis.tables.curves.conditions import CURVE, FileCurve
+from pvaging.analysis.tables.curves.in_columns import (
     WANTED,
     choose_curves,
     column_curves,
     cut_at_titles,
 )
-from pvaging.analysis.tables.curve_points import CURVE, FileCurve
-from pvaging.analysis.tables.curve_rows import (
+from pvaging.analysis.tables.curves.in_rows import (
     choose_lists,
     header_curves,
     list_curves,
     rows_as_columns,
 )
-from pvaging.analysis.tables.extraction import Extract, skip_warnings, stated
-from pvaging.analysis.tables.header_rows import count_known
-from pvaging.analysis.tables.layout import Block, cell_at
-from pvaging.analysis.tables.metadata import pairs_in
+from pvaging.analysis.tables.layout.blocks import Block, cell_at
+from pvaging.analysis.tables.layout.header_rows import count_known
+from pvaging.analysis.tables.layout.metadata import pairs_in
 from pvaging.analysis.tables.options import ReadOptions
-from pvaging.analysis.tables.overrides import check_names
 from pvaging.analysis.tables.reader import TableFile, open_table, source_of, with_metadata
 from pvaging.analysis.tables.table import Source
+from pvaging.analysis.tables.values.chunks import TEXT, AnotherTableError
+from pvaging.analysis.tables.values.extraction import (
+    Extract,
+    UndatedLogError,
+    skip_warnings,
+    stated,
+)
 from pvaging.results_schema.errors import InputError
 
 Found = tuple[Extract, list[FileCurve]]
@@ -54,10 +59,14 @@ def read_curves(path: str | PathLike[str], options: ReadOptions | None = None) -
     file = open_table(path, options)
     warnings = check_names(file.options, WANTED, (), file.headers)
     try:
-        found = _find(file)
-    except AnotherTableError:
-        file.load_whole()
-        found = _find(file)
+        found = _find_anywhere(file)
+    except UndatedLogError as error:
+        # Either order of day and month tells the curves apart, and a sweep from a log.
+        file.options = replace(file.options, dayfirst=True)
+        found = [
+            (part, [replace(c, time=None) for c in each]) for part, each in _find_anywhere(file)
+        ]
+        warnings.append(f"the curves' times were left out: {error}")
     parts = [part for part, curves in found if curves]
     if not parts:
         raise _no_curve(file, bool(found))
@@ -85,6 +94,14 @@ def _unread(file: TableFile, parts: list[Extract]) -> list[str]:
         and len(block.rows) > 4
         and block.rows[0].line not in read
     ]
+
+
+def _find_anywhere(file: TableFile) -> list[Found]:
+    try:
+        return _find(file)
+    except AnotherTableError:
+        file.load_whole()
+        return _find(file)
 
 
 def _find(file: TableFile) -> list[Found]:

@@ -2,34 +2,40 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pvaging.analysis.tables import chunks, fields, limits
-from pvaging.analysis.tables.cells import as_text
-from pvaging.analysis.tables.choosing import Choice, Pick, choose
-from pvaging.analysis.tables.column_readers import ColumnError, NumberReader, Reader, TextReader
-from pvaging.analysis.tables.delimiters import Row
+from pvaging.analysis.tables import fields
+from pvaging.analysis.tables.columns.choosing import Choice, Pick, choose
+from pvaging.analysis.tables.columns.overrides import flag_name
+from pvaging.analysis.tables.columns.times import even_steps
 from pvaging.analysis.tables.fields import Field
-from pvaging.analysis.tables.files import Sheet
-from pvaging.analysis.tables.layout import Block
-from pvaging.analysis.tables.metadata import as_column
-from pvaging.analysis.tables.numbers import Mask, evident_mark
+from pvaging.analysis.tables.files import limits
+from pvaging.analysis.tables.files.delimiters import Row
+from pvaging.analysis.tables.files.sheets import Sheet
+from pvaging.analysis.tables.layout.blocks import Block
+from pvaging.analysis.tables.layout.metadata import as_column, declared_unit
 from pvaging.analysis.tables.options import ReadOptions
-from pvaging.analysis.tables.overrides import flag_name
+from pvaging.analysis.tables.parsing.cells import as_text
+from pvaging.analysis.tables.parsing.numbers import Mask, evident_mark
 from pvaging.analysis.tables.table import Column, Skipped, Source
-from pvaging.analysis.tables.time_columns import even_steps
-from pvaging.analysis.tables.time_reader import DurationReader, StepReader, TimeReader
+from pvaging.analysis.tables.values import chunks
+from pvaging.analysis.tables.values.readers import ColumnError, NumberReader, Reader, TextReader
+from pvaging.analysis.tables.values.time_readers import DurationReader, StepReader, TimeReader
 from pvaging.results_schema.errors import InputError
 
 EMPTY = "no value in the columns read"
 _HARMLESS = (chunks.NOTES, chunks.REPEATED, EMPTY)
 _DAMAGED = (chunks.TOO_WIDE, chunks.MISALIGNED, chunks.CUT_SHORT)
 _ROWS_OF_A_LOG = 50
+
+
+class UndatedLogError(InputError):
+    """A long table's dates cannot be read, and most logs are of no use without them."""
 
 
 @dataclass
@@ -103,6 +109,7 @@ class _Extraction:
             return DurationReader(pick, self.block, self.options)
         if pick.header.startswith("X_Value") and even_steps(self.block, pick.columns[0]):
             return StepReader(pick, self.block, self.options)
+        pick = replace(pick, unit=pick.unit or declared_unit(self.metadata, pick.field.unit))
         return NumberReader(pick, self.block, self.options, self.mark)
 
     def read_columns(self) -> None:
@@ -124,8 +131,8 @@ class _Extraction:
 
     def _give_up(self, reader: Reader, error: ColumnError) -> None:
         field = reader.pick.field
-        if field.kind == "time" and len(self.result.lines) > _ROWS_OF_A_LOG:
-            self.required[field.name] = field  # a log is of no use without its time
+        if field.kind == "time" and len(self.result.lines) > _ROWS_OF_A_LOG and not self.strict:
+            raise UndatedLogError(f"{where(self.block, self.block.line)}: {error}") from None
         self._do_without(field.name, str(error))
         self.readers.remove(reader)
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pvaging.analysis.tables.cells import MISSING, NUMBER
-from pvaging.analysis.tables.column_units import known_scale
+from pvaging.analysis.tables.parsing.cells import MISSING, NUMBER
+from pvaging.analysis.tables.parsing.units import known_scale
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]

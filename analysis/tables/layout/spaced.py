@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 
-from pvaging.analysis.tables.cells import is_value, kind_of
-from pvaging.analysis.tables.delimiters import Row
 from pvaging.analysis.tables.fields import VOCABULARY
-from pvaging.analysis.tables.headers import fit, fold
+from pvaging.analysis.tables.files.delimiters import Row
+from pvaging.analysis.tables.parsing.cells import is_value, kind_of
+from pvaging.analysis.tables.parsing.headers import fit, fold
 
 _BETWEEN_GAPS = re.compile(r"\S+(?: \S+)*")
 _SAMPLED_ROWS = 60

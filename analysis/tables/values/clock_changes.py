@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from pvaging.analysis.tables.stamps import HOUR, NO_TIME, SECOND, Integers
+from pvaging.analysis.tables.parsing.stamps import HOUR, NO_TIME, SECOND, Integers
 from pvaging.results_schema.errors import InputError
 
 _CHANGE_MONTHS = (3, 4, 9, 10, 11)

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pvaging.analysis.tables.cells import is_value, kind_of
+from pvaging.analysis.tables.parsing.cells import is_value, kind_of
 
 SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)

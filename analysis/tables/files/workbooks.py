@@ -7,8 +7,8 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from pvaging.analysis.tables import limits
-from pvaging.analysis.tables.delimiters import Row
+from pvaging.analysis.tables.files import limits
+from pvaging.analysis.tables.files.delimiters import Row
 from pvaging.results_schema.errors import InputError, suggest
 
 _PERCENT_FORMAT = re.compile(r'[^"\\]*%')

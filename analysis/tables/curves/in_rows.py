@@ -1,26 +1,32 @@
 """Curves whose points run along rows: two rows, lists in cells, or the voltages in the header."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
 from pvaging.analysis.tables import fields
-from pvaging.analysis.tables.cells import is_value, kind_of
-from pvaging.analysis.tables.choosing import Choice, Pick, choose
-from pvaging.analysis.tables.curve_points import CONDITIONS, CURVE, LABELS, Conditions, FileCurve
-from pvaging.analysis.tables.delimiters import SPACES, Row
-from pvaging.analysis.tables.extraction import Extract, extract, where
-from pvaging.analysis.tables.files import Sheet
-from pvaging.analysis.tables.headers import fit, parse_header
-from pvaging.analysis.tables.layout import Block, cell_at, is_blank
-from pvaging.analysis.tables.metadata import pairs_in
-from pvaging.analysis.tables.numbers import evident_mark, parse_numbers, split_list
+from pvaging.analysis.tables.columns.choosing import Choice, Pick, choose
+from pvaging.analysis.tables.columns.overrides import given_unit
+from pvaging.analysis.tables.curves.conditions import (
+    CONDITIONS,
+    CURVE,
+    LABELS,
+    Conditions,
+    FileCurve,
+)
+from pvaging.analysis.tables.files.delimiters import SPACES, Row
+from pvaging.analysis.tables.files.sheets import Sheet
+from pvaging.analysis.tables.layout.blocks import Block, cell_at, is_blank
+from pvaging.analysis.tables.layout.metadata import pairs_in
+from pvaging.analysis.tables.layout.spaced import join_stamps
 from pvaging.analysis.tables.options import ReadOptions
-from pvaging.analysis.tables.overrides import given_unit
-from pvaging.analysis.tables.spaced import join_stamps
+from pvaging.analysis.tables.parsing.cells import is_value, kind_of
+from pvaging.analysis.tables.parsing.headers import fit
+from pvaging.analysis.tables.parsing.numbers import evident_mark, parse_numbers, split_list
+from pvaging.analysis.tables.values.extraction import Extract, extract, where
 from pvaging.results_schema.errors import InputError
 
 _POINTS = (fields.VOLTAGE, fields.CURRENT)
@@ -28,7 +34,9 @@ _FEWEST_IN_A_ROW = 3
 _FEWEST_IN_A_HEADER = 8
 """Fewer numbers than this in a header are more likely the hours or years of a result table."""
 _ROWS_SEARCHED = 200
-_VOLTAGE_HEADER = re.compile(r"(?:[IJ]\s?[@_(]\s?|[VU]\s?[=_]?\s?)?([-+.,\deE]+)\s?(m?V)?\)?")
+_VOLTAGE_HEADER = re.compile(
+    r"(?:[IJ]\s?[@_(]\s?|[VU]\s?[=_]?\s?)?([-+]?\d[-+.,\deE]*)\s?[\[(]?(m?V)?[\])]?"
+)
 
 
 def _split_label(row: Row) -> tuple[str, list[str]]:
@@ -99,42 +107,51 @@ def list_curves(
     return _row_curves(block, choice.picks, points, metadata, options)
 
 
+@dataclass(frozen=True)
+class _VoltageHeader:
+    index: int
+    columns: slice
+    voltages: list[str]
+    unit: str | None
+
+    def labels(self, cells: list[str], width: int) -> list[str]:
+        """A row's cells on either side of its points."""
+        return [*cells[: self.columns.start], *cells[self.columns.stop : width]] or [""]
+
+
 def header_curves(sheet: Sheet, options: ReadOptions) -> tuple[Extract, list[FileCurve]] | None:
     """One curve a row, under a header of voltages."""
-    found = next(_headers_of_voltages(sheet), None)
-    if found is None:
+    if (header := _header_of_voltages(sheet)) is None:
         return None
-    index, first, voltages, unit = found
     sheet = sheet.whole()
-    header = sheet.rows[index]
-    rows = [row for row in sheet.rows[index + 1 :] if not is_blank(row.cells)]
+    top, first = sheet.rows[header.index].cells, header.columns.start
+    rows = [row for row in sheet.rows[header.index + 1 :] if not is_blank(row.cells)]
     if sheet.delimiter == SPACES:
         rows = [Row(row.line, [*join_stamps(row.cells[:2]), *row.cells[2:]]) for row in rows]
-    width = first + len(voltages)
-    is_curve = [_is_row_of_currents(row, first) for row in rows]
-    notes = [row for row, keep in zip(rows, is_curve, strict=True) if not keep]
-    rows = [row for row, keep in zip(rows, is_curve, strict=True) if keep]
-    for row in rows:
-        if any(row.cells[width:]) or (sheet.delimiter == SPACES and len(row.cells) < width):
-            raise InputError(
-                f"{sheet.path}, line {row.line}: {len(row.cells) - first} currents stand under "
-                f"{len(voltages)} voltages; mend or remove the row"
-            )
-    points = [(voltages, (row.cells + [""] * width)[first:width]) for row in rows]
+    notes = [row for row in rows if not _is_row_of_currents(row, first)]
+    rows = [row for row in rows if _is_row_of_currents(row, first)]
+    points = [(header.voltages, (row.cells + [""] * len(top))[header.columns]) for row in rows]
     if not _some_curve_falls(points):
         return None
-    corner = header.cells[first - 1] if first else ""
-    names = [name if not _names_points(name) else "" for name in header.cells[:first]]
-    labels = [Row(row.line, row.cells[:first] or [""]) for row in rows]
-    block = Block(sheet, index, names or [""], [], labels, notes, len(sheet.rows))
+    for row in rows:
+        if any(row.cells[len(top) :]) or (sheet.delimiter == SPACES and len(row.cells) < len(top)):
+            raise InputError(
+                f"{sheet.path}, line {row.line}: {len(row.cells)} cells stand under a header of "
+                f"{len(top)}; mend or remove the row"
+            )
+    names = ["" if _names_points(name) else name for name in header.labels(top, len(top))]
+    labels = [Row(row.line, header.labels(row.cells, len(top))) for row in rows]
+    block = Block(replace(sheet, cut_short=False), header.index, names, [], labels, notes)
     if block.kinds[0] == "text" and not names[0]:
         block.headers[0] = CURVE.name
-    metadata = pairs_in(sheet.rows[:index])
+    corner = top[first - 1] if first else ""
     picks = [
-        Pick(fields.VOLTAGE, (0,), "the header", unit or _unit_named(corner, fields.VOLTAGE)),
+        Pick(
+            fields.VOLTAGE, (0,), "the header", header.unit or _unit_named(corner, fields.VOLTAGE)
+        ),
         Pick(fields.CURRENT, (1,), "each row", _unit_named(corner, fields.CURRENT)),
     ]
-    return _row_curves(block, picks, points, metadata, options)
+    return _row_curves(block, picks, points, pairs_in(sheet.rows[: header.index]), options)
 
 
 def _unit_named(corner: str, wanted: fields.Field) -> str | None:
@@ -149,26 +166,20 @@ def _is_row_of_currents(row: Row, first: int) -> bool:
     return is_labelled and kinds.count("text") <= kinds.count("number")
 
 
-def _headers_of_voltages(sheet: Sheet) -> Iterator[tuple[int, int, list[str], str | None]]:
-    """A row's index, the column of its first voltage, the voltages, and their unit."""
+def _header_of_voltages(sheet: Sheet) -> _VoltageHeader | None:
+    """The first long row of numbers, if they only rise or only fall."""
     for index, row in enumerate(sheet.rows[:_ROWS_SEARCHED]):
-        cells = row.cells[: 1 + max((i for i, cell in enumerate(row.cells) if cell), default=0)]
-        if len(cells) < _FEWEST_IN_A_HEADER:
+        matches = [_VOLTAGE_HEADER.fullmatch(cell) for cell in row.cells]
+        found = [i for i, match in enumerate(matches) if match]
+        if len(found) < _FEWEST_IN_A_HEADER:
             continue
-        matches = [
-            _VOLTAGE_HEADER.fullmatch(parse_header(cell).name.strip() or "")
-            if len(cell) < 40
-            else None
-            for cell in cells
-        ]
-        first = 1 + max((i for i, match in enumerate(matches) if match is None), default=-1)
-        voltages = [match[1] for match in matches[first:] if match]
+        voltages = [match[1] for match in matches if match]
         steps = np.diff(parse_numbers(voltages, evident_mark(voltages) or ".")[0])
-        if len(voltages) >= _FEWEST_IN_A_HEADER and ((steps > 0).all() or (steps < 0).all()):
-            last = matches[-1]
-            yield index, first, voltages, (last and last[2]) or parse_header(cells[-1]).unit
-        if all(map(is_value, cells[1:4])):
-            return
+        if found[-1] - found[0] >= len(found) or not ((steps > 0).all() or (steps < 0).all()):
+            return None
+        unit = next((match[2] for match in matches if match), None)
+        return _VoltageHeader(index, slice(found[0], found[-1] + 1), voltages, unit)
+    return None
 
 
 def _some_curve_falls(points: list[tuple[list[str], list[str]]]) -> bool:

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, cast
 
-from pvaging.analysis.tables import limits
-from pvaging.analysis.tables.delimiters import Row, find_delimiter, split_lines
-from pvaging.analysis.tables.json_rows import json_rows
+from pvaging.analysis.tables.files import limits
+from pvaging.analysis.tables.files.delimiters import Row, find_delimiter, split_lines
+from pvaging.analysis.tables.files.json_rows import json_rows
+from pvaging.analysis.tables.files.workbooks import workbook_rows
 from pvaging.analysis.tables.options import ReadOptions
-from pvaging.analysis.tables.workbooks import workbook_rows
 from pvaging.results_schema.errors import InputError
 
 HEAD_CHARACTERS = 128 * 1024

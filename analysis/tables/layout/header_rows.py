@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from itertools import accumulate
 
-from pvaging.analysis.tables.column_units import looks_like_unit
-from pvaging.analysis.tables.delimiters import SPACES
-from pvaging.analysis.tables.files import Sheet
-from pvaging.analysis.tables.headers import is_known, parse_header
-from pvaging.analysis.tables.spaced import join_brackets
+from pvaging.analysis.tables.files.delimiters import SPACES
+from pvaging.analysis.tables.files.sheets import Sheet
+from pvaging.analysis.tables.layout.spaced import join_brackets
+from pvaging.analysis.tables.parsing.headers import is_known, parse_header
+from pvaging.analysis.tables.parsing.units import looks_like_unit
 
 _NO_UNIT = re.compile(
     r"-*|1|ts|rn|smp|avg|min|max|tot|std|wvc|units?|einheit|unidad|text|n/a|a\.u\.|"
@@ -98,5 +98,6 @@ def _under_titles(headers: list[str], titles: list[str]) -> list[str]:
     if sum(map(bool, titles)) < 2:
         return headers
     titles = titles + [""] * (len(headers) - len(titles))
-    spread = list(accumulate(titles, lambda before, title: title or before))
+    last = accumulate((i if title else 0 for i, title in enumerate(titles)), max)
+    spread = [titles[i] for i in last]
     return [name or title for name, title in zip(_joined(headers, spread), titles, strict=False)]

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pvaging.analysis.tables.cells import MISSING, stamp_form
+from pvaging.analysis.tables.parsing.cells import MISSING, stamp_form
 
 Integers = NDArray[np.int64]
 

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pvaging.analysis.tables.choosing import Pick
-from pvaging.analysis.tables.column_units import Scale, may_be_mega, scale_between
-from pvaging.analysis.tables.files import LEGACY_PAGES
-from pvaging.analysis.tables.layout import Block
-from pvaging.analysis.tables.numbers import (
+from pvaging.analysis.tables.columns.choosing import Pick
+from pvaging.analysis.tables.columns.overrides import flag_name, given_unit
+from pvaging.analysis.tables.files.sheets import LEGACY_PAGES
+from pvaging.analysis.tables.layout.blocks import Block
+from pvaging.analysis.tables.options import ReadOptions
+from pvaging.analysis.tables.parsing.numbers import (
     Floats,
     Mask,
     doubtful_cell,
@@ -22,8 +23,7 @@ from pvaging.analysis.tables.numbers import (
     other_mark,
     parse_numbers,
 )
-from pvaging.analysis.tables.options import ReadOptions
-from pvaging.analysis.tables.overrides import flag_name, given_unit
+from pvaging.analysis.tables.parsing.units import Scale, may_be_mega, scale_between
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00\u200b\ufeff\xad]")
 

@@ -4,12 +4,13 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
-from pvaging.analysis.tables.cells import NUMBER, is_value, kind_of
-from pvaging.analysis.tables.column_units import looks_like_unit
-from pvaging.analysis.tables.delimiters import Row
-from pvaging.analysis.tables.layout import Block, cell_at
+from pvaging.analysis.tables.files.delimiters import Row
+from pvaging.analysis.tables.layout.blocks import Block, cell_at
+from pvaging.analysis.tables.parsing.cells import NUMBER, is_value, kind_of
+from pvaging.analysis.tables.parsing.units import known_scale, looks_like_unit
 
 _ROWS = 500
+_UNIT_KEY = re.compile(r"(?<![a-z])(?:units?|einheit(?:en)?|unidad(?:es)?)\b", re.IGNORECASE)
 _PAIR = re.compile(r"([^:=]*[^\W\d_][^:=]*?)\s*(?:=|:(?!\d\d\b)|(?<!\d):)\s*(.+)")
 
 
@@ -81,3 +82,11 @@ def as_column(key: str, value: str) -> tuple[str, str]:
     if number and (unit := value[number.end("digits") :].strip("[]() ")) and _is_unit(unit):
         return f"{key} [{unit}]", number["digits"]
     return key, value
+
+
+def declared_unit(metadata: dict[str, str], like: str) -> str | None:
+    """The unit in a line such as ``Current unit: mA``, if just one converts to ``like``."""
+    values = (value for key, value in metadata.items() if _UNIT_KEY.search(key))
+    words = {word.strip("[]()") for value in values for word in re.split(r"[,;\s]+", value)}
+    units = [word for word in words if not word.isdigit() and known_scale(word, like)]
+    return units[0] if len(units) == 1 else None

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from pvaging.analysis.tables import fields
-from pvaging.analysis.tables.column_units import (
+from pvaging.analysis.tables.fields import Field
+from pvaging.analysis.tables.parsing.units import (
     dimension_of,
     known_scale,
     looks_like_unit,
     scale_between,
 )
-from pvaging.analysis.tables.fields import Field
 
 
 def _words(text: str) -> frozenset[str]:

@@ -4,19 +4,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from pvaging.analysis.tables import fields
-from pvaging.analysis.tables.column_units import scale_between
-from pvaging.analysis.tables.fields import Field
-from pvaging.analysis.tables.headers import Fit, fit, fold, has_word, parse_header, unit_of_header
-from pvaging.analysis.tables.layout import Block
-from pvaging.analysis.tables.numbers import unit_in_cells
-from pvaging.analysis.tables.options import ReadOptions
-from pvaging.analysis.tables.overrides import flag_name, given_columns, given_unit
-from pvaging.analysis.tables.time_columns import (
+from pvaging.analysis.tables.columns.overrides import flag_name, given_columns, given_unit
+from pvaging.analysis.tables.columns.times import (
     belongs_to_a_date,
     even_steps,
     time_candidates,
     with_clock,
 )
+from pvaging.analysis.tables.fields import Field
+from pvaging.analysis.tables.layout.blocks import Block
+from pvaging.analysis.tables.options import ReadOptions
+from pvaging.analysis.tables.parsing.headers import (
+    Fit,
+    fit,
+    fold,
+    has_word,
+    parse_header,
+    unit_of_header,
+)
+from pvaging.analysis.tables.parsing.numbers import unit_in_cells
+from pvaging.analysis.tables.parsing.units import scale_between
 from pvaging.results_schema.names import sample_channel
 
 _DENSITIES = ("j", "jsc", "jmp", "jmpp", "density", "dichte", "densidad")

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from pvaging.analysis.tables import fields
-from pvaging.analysis.tables.cells import is_value
-from pvaging.analysis.tables.choosing import Choice, Pick, choose
-from pvaging.analysis.tables.curve_points import CONDITIONS, LABELS, Conditions, FileCurve
-from pvaging.analysis.tables.extraction import Extract, extract
-from pvaging.analysis.tables.headers import is_known
-from pvaging.analysis.tables.layout import Block, cell_at
-from pvaging.analysis.tables.numbers import Floats
+from pvaging.analysis.tables.columns.choosing import Choice, Pick, choose
+from pvaging.analysis.tables.columns.times import sampled_numbers
+from pvaging.analysis.tables.curves.conditions import CONDITIONS, LABELS, Conditions, FileCurve
+from pvaging.analysis.tables.layout.blocks import Block, cell_at
 from pvaging.analysis.tables.options import ReadOptions
-from pvaging.analysis.tables.stamps import Integers
-from pvaging.analysis.tables.time_columns import sampled_numbers
+from pvaging.analysis.tables.parsing.cells import is_value
+from pvaging.analysis.tables.parsing.headers import is_known
+from pvaging.analysis.tables.parsing.numbers import Floats
+from pvaging.analysis.tables.parsing.stamps import Integers
+from pvaging.analysis.tables.values.extraction import Extract, extract
 
 VOLTAGES = fields.VOLTAGE.but(many=True)
 CURRENTS = fields.CURRENT.but(many=True)
@@ -206,17 +206,17 @@ def _split_at_restarts(rows: Integers, voltage: Floats) -> list[Integers]:
         return [rows]
     steps, span = np.diff(values), np.ptp(values)
     leaps = np.flatnonzero(np.abs(steps) > 0.5 * span)
-    leaps = leaps[(leaps >= _FEWEST_POINTS - 1) & (leaps <= len(steps) - _FEWEST_POINTS)]
     if not len(leaps) or not _is_ordered(values):
         return [rows]
-    restarts = [
-        i + 1
-        for i in leaps
-        if (values[i] - values[max(i - len(values) // (2 * len(leaps) + 2), 0)]) * steps[i] < 0
-    ]
-    sizes = np.diff([0, *restarts, len(values)])
-    if sizes.min() < _FEWEST_POINTS:
-        return [rows]  # a glitch, not a new sweep
+    restarts = []
+    for before, leap, after in zip([-1, *leaps], leaps, [*leaps[1:], len(steps)], strict=False):
+        ended, begun = values[before + 1 : leap + 1], values[leap + 1 : after + 1]
+        # A wait at open circuit, a glitch or one wide step is no sweep of its own.
+        are_sweeps = all(
+            len(v) >= _FEWEST_POINTS and np.ptp(v) > 0.3 * span for v in (ended, begun)
+        )
+        if are_sweeps and np.sign(ended[-1] - ended[0]) != np.sign(steps[leap]):
+            restarts.append(leap + 1)
     return [rows[a:b] for a, b in pairwise([0, *known[restarts], len(rows)])]
 
 
@@ -235,7 +235,7 @@ def _is_log(part: Extract, sweeps: list[Integers], voltage: Floats) -> bool:
         if (times := part.values.get(fields.TIME.name)) is None:
             return False
         seconds = (times - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-    rows = max(sweeps, key=len)
+    rows = sweeps[int(np.argmax([len(each) for each in sweeps]))]
     known = seconds[rows][np.isfinite(seconds[rows])]
     if not len(known) or np.ptp(known) <= _LONGEST_SWEEP_S:
         return False

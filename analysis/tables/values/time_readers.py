@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pvaging.analysis.tables.cells import MISSING, as_text, stamp_form
-from pvaging.analysis.tables.choosing import Pick
-from pvaging.analysis.tables.clock_changes import parse_zone, steady_clock
-from pvaging.analysis.tables.column_readers import ColumnError, Reader
-from pvaging.analysis.tables.layout import Block
-from pvaging.analysis.tables.numbers import Mask, evident_mark, parse_numbers
+from pvaging.analysis.tables.columns.choosing import Pick
+from pvaging.analysis.tables.columns.times import calendar_part, even_steps, sampled_numbers
+from pvaging.analysis.tables.layout.blocks import Block
 from pvaging.analysis.tables.options import ReadOptions
-from pvaging.analysis.tables.stamps import (
+from pvaging.analysis.tables.parsing.cells import MISSING, as_text, stamp_form
+from pvaging.analysis.tables.parsing.numbers import Mask, evident_mark, parse_numbers
+from pvaging.analysis.tables.parsing.stamps import (
     DAY,
     HOUR,
     NO_TIME,
@@ -27,7 +26,8 @@ from pvaging.analysis.tables.stamps import (
     serial_form,
     snap_to_seconds,
 )
-from pvaging.analysis.tables.time_columns import calendar_part, even_steps, sampled_numbers
+from pvaging.analysis.tables.values.clock_changes import parse_zone, steady_clock
+from pvaging.analysis.tables.values.readers import ColumnError, Reader
 
 _IN_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]|\s*[-+]\s*\d)", re.IGNORECASE)
 _LENGTHS = {"hour": HOUR, "minute": 60 * SECOND, "second": SECOND}

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from pvaging.analysis.tables.cells import Kind, column_kind, is_value, kind_of
-from pvaging.analysis.tables.delimiters import SPACES, Row
 from pvaging.analysis.tables.fields import SAMPLE
-from pvaging.analysis.tables.files import Sheet
-from pvaging.analysis.tables.header_rows import compose_headers, count_known, is_subheader
-from pvaging.analysis.tables.headers import fit
-from pvaging.analysis.tables.spaced import align_spaced
+from pvaging.analysis.tables.files.delimiters import SPACES, Row
+from pvaging.analysis.tables.files.sheets import Sheet
+from pvaging.analysis.tables.layout.header_rows import compose_headers, count_known, is_subheader
+from pvaging.analysis.tables.layout.spaced import align_spaced
+from pvaging.analysis.tables.parsing.cells import Kind, column_kind, is_value, kind_of
+from pvaging.analysis.tables.parsing.headers import fit
 
 END_OF_HEADER = "***End_of_Header***"
 _HEADER_ROWS = 5

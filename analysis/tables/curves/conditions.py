@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from pvaging.analysis.tables import fields
-from pvaging.analysis.tables.extraction import Extract, stated
 from pvaging.analysis.tables.fields import Field
-from pvaging.analysis.tables.numbers import Floats
 from pvaging.analysis.tables.options import ReadOptions
-from pvaging.analysis.tables.stamps import Integers
+from pvaging.analysis.tables.parsing.numbers import Floats
+from pvaging.analysis.tables.parsing.stamps import Integers
+from pvaging.analysis.tables.values.extraction import Extract, stated
 from pvaging.results_schema.documents import INTERNAL
 
 CURVE = Field(
@@ -104,7 +104,7 @@ class Conditions:
         values = self._part.values
         samples, times = self.labels.get(fields.SAMPLE.name), values.get(fields.TIME.name)
         time = times[rows[0]].astype("datetime64[us]").item() if times is not None else None
-        own = {
+        own: dict[str, Any] = {
             "sample": samples[rows[0]] or None if samples is not None else None,
             "time": time,
             "irradiance_w_m2": _typical(self._irradiance, rows),

@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 
 from pvaging.analysis.tables import fields
+from pvaging.analysis.tables.columns.times import holds_dates
 from pvaging.analysis.tables.fields import Field
-from pvaging.analysis.tables.headers import fold, parse_header
-from pvaging.analysis.tables.layout import Block
+from pvaging.analysis.tables.layout.blocks import Block
 from pvaging.analysis.tables.options import ReadOptions
-from pvaging.analysis.tables.time_columns import holds_dates
+from pvaging.analysis.tables.parsing.headers import fold, parse_header
+from pvaging.analysis.tables.parsing.units import known_scale
 from pvaging.results_schema.errors import InputError, suggest
 from pvaging.results_schema.names import label_of
 
@@ -83,8 +84,15 @@ def given_unit(field: Field, header: str, options: ReadOptions) -> str | None:
     """The unit that the user gave for one header, or else for its field."""
     units = options.units.items()
     for_header = (unit for key, unit in units if _columns_called([header], key) and key != "1")
-    for_field = (unit for key, unit in units if _is_named(field, key) or _is_spelt(field, key))
+    for_field = (unit for key, unit in units if _is_meant(field, key, unit))
     return next(for_header, None) or next(for_field, None)
+
+
+def _is_meant(field: Field, key: str, unit: str) -> bool:
+    """``temperature`` means every temperature, and ``power`` unnamed columns of watts too."""
+    if field.many and not field.spellings:
+        return known_scale(unit, field.unit) is not None
+    return _is_named(field, key) or _is_spelt(field, key) or flag_name(field).endswith(f"_{key}")
 
 
 def check_names(
@@ -94,7 +102,11 @@ def check_names(
     warnings = []
     for flag, keys in (("--column", options.columns), ("--unit", options.units)):
         for key in keys:
-            if fields_named(key, wanted) or (flag == "--unit" and _columns_called(headers, key)):
+            unit = options.units[key] if flag == "--unit" else ""
+            is_used = unit and (
+                _columns_called(headers, key) or any(_is_meant(each, key, unit) for each in wanted)
+            )
+            if is_used or fields_named(key, wanted):
                 continue
             mend = suggest(key, dict.fromkeys(map(flag_name, wanted)))
             if not fields_named(key, (*asked, *fields.VOCABULARY)):

@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pvaging.analysis.tables.cells import MISSING, is_value, kind_of
-from pvaging.analysis.tables.choosing import Pick
-from pvaging.analysis.tables.delimiters import SPACES, Row, split_line, split_lines
-from pvaging.analysis.tables.header_rows import count_known, is_subheader
-from pvaging.analysis.tables.layout import END_OF_HEADER, Block, cell_at, is_blank
-from pvaging.analysis.tables.spaced import align_rows
+from pvaging.analysis.tables.columns.choosing import Pick
+from pvaging.analysis.tables.files.delimiters import SPACES, Row, split_line, split_lines
+from pvaging.analysis.tables.layout.blocks import END_OF_HEADER, Block, cell_at, is_blank
+from pvaging.analysis.tables.layout.header_rows import count_known, is_subheader
+from pvaging.analysis.tables.layout.spaced import align_rows
+from pvaging.analysis.tables.parsing.cells import MISSING, is_value, kind_of
 from pvaging.results_schema.errors import InputError
 
 NOTES = "notes, not data"

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from pvaging.analysis.tables.delimiters import Row
-from pvaging.analysis.tables.workbooks import number_text
+from pvaging.analysis.tables.files.delimiters import Row
+from pvaging.analysis.tables.files.workbooks import number_text
 from pvaging.results_schema.errors import InputError
 
 
@@ -58,7 +58,7 @@ def _is_plain_list(value: Any) -> bool:
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, item in record.items():
         flat |= _flat(item, f"{prefix}{key} ") if isinstance(item, dict) else {prefix + key: item}
     return flat

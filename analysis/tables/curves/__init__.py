@@ -1,0 +1,1 @@
+"""IV curves, in each of the layouts that files have."""

@@ -1,0 +1,1 @@
+"""Where the tables and their metadata stand in a sheet."""

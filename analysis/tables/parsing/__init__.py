@@ -1,0 +1,1 @@
+"""What a cell or a header says, judged by its text alone."""

@@ -1,0 +1,1 @@
+"""The chosen columns as numbers, labels and stamps, in the fields' units."""
