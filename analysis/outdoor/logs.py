@@ -10,6 +10,7 @@ from pvaging.analysis.outdoor.record import (
     Integers,
     ModuleRecord,
     OperatingRecord,
+    Times,
     letters,
     seconds_of,
     words,
@@ -81,7 +82,7 @@ class _Log:
         self.table, self.temperature = table, temperature
         self.notes: list[str] = []
         self.warnings: list[str] = []
-        self.moment, self.seconds = _moments(seconds_of(table.frame[fields.TIME.name].to_numpy()))
+        self.moment, self.seconds = _moments(table.frame[fields.TIME.name].to_numpy())
         """Each row's place among the moments, and the moments."""
         if _UNNAMED_TEMPERATURE in table:
             self.warnings.append(
@@ -191,7 +192,9 @@ class _Log:
         if len(self.seconds) > 1.5 * len(rows) > 3:
             stamps = np.sort(self.seconds[self.moment[rows]]).astype(float)
             step_s = max(int(np.median(np.diff(stamps))), 1)
-            rounds, self.seconds = _moments(self.seconds // step_s * step_s)
+            rounds, self.seconds = _moments(
+                (self.seconds // step_s * step_s).astype("datetime64[s]")
+            )
             self.moment = rounds[self.moment]
 
     def _count_repeats(self, repeats: int) -> None:
@@ -254,9 +257,11 @@ class _Log:
         return np.asarray(possible.median(axis=1).fillna(sensors.max(axis=1)).to_numpy())
 
 
-def _moments(seconds: Integers) -> tuple[Integers, Integers]:
-    moment, distinct = pd.factorize(seconds, sort=True, size_hint=2**16)
-    return moment, distinct
+def _moments(time: Times) -> tuple[Integers, Integers]:
+    """Each time's place among the distinct seconds, and those."""
+    starts = np.flatnonzero(np.append(True, time[1:] != time[:-1]))
+    place, distinct = pd.factorize(seconds_of(time[starts]), sort=True, size_hint=2**16)
+    return np.repeat(place.astype(np.int32), np.diff(starts, append=len(time))), distinct
 
 
 def _counts_negative(power: Floats) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from pvaging.results_schema.records import Floats, Sample
 
 Times = NDArray[np.datetime64]
 Mask = NDArray[np.bool_]
-Integers = NDArray[np.int64]
+Integers = NDArray[np.signedinteger[Any]]
 
 DAY_S = 86_400
 YEAR_D = 365.25
