@@ -1,5 +1,6 @@
 """When readings are due, and what to make of time that passed without one."""
 
+from pvaging.bench.content.blocks import duration
 from pvaging.bench.engine.logbook import Logbook
 from pvaging.bench.engine.progress import Outage
 from pvaging.instruments.clock import Clock
@@ -24,7 +25,8 @@ class Timekeeper:
         if progress.readings:
             away_s = max(self._clock.now().timestamp() - progress.unix_s, 0.0)
             self._origin = self._clock.monotonic() - progress.elapsed_s - away_s
-            self._record_outage(away_s, "Resumed")
+            if progress.step.question is None or away_s > self._interval_s:
+                self._record_outage(away_s, "Resumed")
 
     def mark(self) -> tuple[float, bool]:
         """Stamp a reading: the seconds since the last that may count, and whether time leapt."""
@@ -57,7 +59,7 @@ class Timekeeper:
         progress.outages.append(Outage(progress.unix_s, seconds))
         self._book.event(
             "outage",
-            f"{lead} after {seconds / 3600:.2f} h without readings, which do not count as exposure",
+            f"{lead} after {duration(seconds)} without readings; that time is not exposure",
             seconds=seconds,
             test=progress.test,
         )

@@ -67,7 +67,7 @@ def sequence_e(folder, corrosion):
     samples = sample(MARKUP, "serial = 'A'") + sample(FORMULA, "serial = 'B'")
     samples += sample("Control", "serial = 'C'", "control = true", "position = 4")
     lab = Lab(folder, DETAILS, template="sequence-e", samples=samples)
-    lab.campaign.write_text('interval = "30 min"\n' + lab.campaign.read_text("utf-8"), "utf-8")
+    lab.campaign.write_text('interval = "10 min"\n' + lab.campaign.read_text("utf-8"), "utf-8")
     Image.new("RGB", (80, 60), "navy").save(photo := folder / "front.png")
     status = lab.run()
     plate = lab.record.header.samples[0].nameplate
@@ -83,7 +83,7 @@ def sequence_e(folder, corrosion):
         elif question.expects == "value":
             bench.answer(lab.out, sample=question.samples[-1], value="900 Mohm")
         else:
-            photos = [photo] * (len(lab.record.entries) == 0)
+            photos = [photo] * (question.topic == "hail")
             bench.answer(lab.out, sample=question.samples[-1], passed=True, photos=photos)
         status = bench.status(lab.out)
         status = status if status.question else lab.resume()
@@ -111,7 +111,13 @@ def test_a_sound_design_passes_in_a_pdf_that_is_fit_to_send(sound, cli):
     assert "Design verdict: PASS" in pages[0]
     text = re.sub(r"\s", "", "".join(pages))
     wanted = [MARKUP, FORMULA, "太陽光株式会社", "Prüflabor Süd", sound.record.record_hash]
-    for words in [*wanted, "Approved by: Head of laboratory", "Limits applied", "Budget of Pmax"]:
+    for words in [
+        *wanted,
+        "Approved by: Head of laboratory",
+        "Limits applied",
+        "Budget of Pmax",
+        "front.png",
+    ]:
         assert words.replace(" ", "") in text.replace("\u200b", "")
 
 
@@ -121,7 +127,7 @@ def test_a_corroding_design_fails_gate_2_beside_a_sound_one(sound, corroding):
     first, second = re.findall(r"Design verdict: (\w+)", page.text)
     assert (first, second) == ("PASS", "FAIL")
     assert re.search(
-        r"Gate 2 DH1000 [\d.]+ W [\d.]+ W -[\d.]+ W FAIL", re.sub(r"\s+", " ", page.text)
+        r"Gate 2 Final [\d.]+ W [\d.]+ W -[\d.]+ W FAIL", re.sub(r"\s+", " ", page.text)
     )
     assert MARKUP in page.text and "script" not in page.tags and "R-7</style>" in page.text
     assert page.sources and all(source.startswith("data:image/") for source in page.sources)
