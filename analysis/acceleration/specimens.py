@@ -1,5 +1,6 @@
 """Samples with the stress that each met and how fast it aged, from runs or users' tables."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,7 +13,7 @@ from pvaging.analysis.acceleration.regression import Series
 from pvaging.analysis.degradation import stage_table
 from pvaging.analysis.heat.balance import DARK_W_M2
 from pvaging.analysis.lifetime import readouts
-from pvaging.analysis.population.lives import CYCLES, HOURS, STATUS, survivors
+from pvaging.analysis.population.lives import CENSORED, CYCLES, HOURS, STATUS, survivors
 from pvaging.analysis.tables import Field, ReadOptions, Source, Table, TableFile, fields
 from pvaging.results_schema import names
 from pvaging.results_schema.errors import InputError
@@ -35,6 +36,7 @@ _SAME_LEVEL = {"temperature_c": 3.0, "humidity_pct": 5.0, "swing_k": 4.0}
 """Values that are closer than this are one level, as measured on different days."""
 _POSSIBLE = {"temperature_c": (-60, 250), "humidity_pct": (1, 100), "swing_k": (1, 300)}
 _LENGTHS = ("duration", "cycles", "before", "measure_every")
+_LIFE = re.compile(r"fail|life|ttf|\bnf\b|lebensdauer", re.IGNORECASE)
 _STEADY_K = 5.0
 _CYCLING_K = 20.0
 
@@ -161,7 +163,7 @@ def _of_table(path: Path, options: ReadOptions | None, data: Specimens) -> Itera
         stress = stress.where(exposure > 0, axis=0).groupby(samples).bfill()
     _require_possible(table, stress)
     if not power:
-        rates = _rates(table, exposure, outcome == [RATE])
+        rates = _rates(table, outcome[0])
         for line, rate in rates.items():
             yield Specimen(samples[line] or f"line {line}", **stress.loc[line].to_dict(), rate=rate)
         return
@@ -179,9 +181,9 @@ def _read_with_stress(
     file: TableFile, outcome: list[Field], cycling: bool
 ) -> tuple[Table, pd.DataFrame]:
     temperature = next((each for each in _TEMPERATURES if file.has(each)), None)
-    stresses = [SWING, LOWEST] if cycling else [fields.HUMIDITY]
-    wanted = [fields.SAMPLE, STATUS, *stresses, *([temperature] if temperature else [])]
-    table = file.read(outcome[:1], [*outcome[1:], *wanted], strict=True)
+    second = (SWING if file.has(SWING) else LOWEST) if cycling else fields.HUMIDITY
+    stresses = [each for each in (temperature, second) if each and file.has(each)]
+    table = readouts.read_columns(file, [*outcome, *stresses], [fields.SAMPLE, STATUS, CENSORED])
     frame = table.frame
     columns = {"temperature_c": frame[temperature.name]} if temperature else {}
     if cycling:
@@ -215,7 +217,14 @@ def _levels(stress: pd.DataFrame) -> pd.Series:
     return labels
 
 
-def _rates(table: Table, values: pd.Series, are_rates: bool) -> pd.Series:
+def _rates(table: Table, outcome: Field) -> pd.Series:
+    values, header = table.frame[outcome.name], readouts.column_of(table, outcome).header
+    are_rates = outcome is RATE
+    if not (are_rates or _LIFE.search(header) or STATUS in table or CENSORED in table):
+        raise InputError(
+            f"{table.where()}: no column gives P_R, Pmax or a rate; add one, or if '{header}' "
+            "holds lives, head it 'Time to failure [h]' or 'Cycles to failure'"
+        )
     if len(running := values.index[survivors(table)]):
         raise InputError(
             f"{table.where(running[0])}: this sample has not failed, so it has no life to fit; "

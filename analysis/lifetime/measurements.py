@@ -92,10 +92,7 @@ def from_table(path: Path, options: ReadOptions | None) -> Measurements:
     file = tables.open_table(path, options)
     axis = next((a for a in ([HEAT], [IRRADIATION_TIME, Q_MOD], [YEARS]) if file.has(*a)), [HEAT])
     power = next((each for each in readouts.POWER_FIELDS if file.has(each)), readouts.P_R)
-    labels = [fields.SAMPLE, fields.STAGE, KIND]
-    required = [] if file.has(axis[0], power) else [axis[0], power]
-    optional = [each for each in (*labels, *axis, power) if each not in required]
-    table = file.read(required, optional, strict=True)
+    table = readouts.read_columns(file, [*axis, power], [fields.SAMPLE, fields.STAGE, KIND])
     warnings = list(table.warnings)
     stages, samples = readouts.texts(table, fields.STAGE), readouts.texts(table, fields.SAMPLE)
     promised = (readouts.texts(table, KIND) + " " + stages).str.contains(_WARRANTY)

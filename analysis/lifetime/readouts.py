@@ -1,10 +1,12 @@
 """P_R of each sample at each readout, from a run or from a user's table."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from pvaging.analysis.degradation.stages import StageTable, baselines, spans
-from pvaging.analysis.tables import Field, Table, fields
+from pvaging.analysis.tables import Field, Table, TableFile, fields
 from pvaging.analysis.tables.table import Column
 from pvaging.results_schema.errors import InputError
 
@@ -27,6 +29,15 @@ _MOST_P_R = 1.5
 _MOST_GAIN = 1.2
 
 
+def read_columns(file: TableFile, needed: Sequence[Field], optional: Sequence[Field]) -> Table:
+    """A table in which a needed column may have empty cells, but may not be unusable."""
+    if file.has(*needed):
+        table = file.read([], [*needed, *optional], strict=True)
+        if all(each in table for each in needed):
+            return table
+    return file.read(needed, optional, strict=True)  # which refuses, and says why
+
+
 def relative_power(
     table: Table, exposure: pd.Series, samples: pd.Series, warnings: list[str], base: str = "first"
 ) -> pd.Series:
@@ -38,13 +49,10 @@ def relative_power(
         p_r = _as_fraction(table, warnings)
     elif LOSS in table:
         p_r = _from_loss(table, warnings)
-    elif fields.PMAX in table:
-        p_r = _from_power(table, exposure, samples, base)
     else:
-        raise InputError(
-            f"{table.where()}: no column gives P_R or Pmax; add one, or name it with "
-            "--column p_r=HEADER"
-        )
+        p_r = _from_power(table, exposure, samples, base)
+    if p_r.isna().all():
+        raise InputError(f"{table.where()}: the column of power is empty; fill it in")
     if len(blank := p_r.index[p_r.isna()]):
         warnings.append(
             f"{table.where(blank[0])}: {len(blank)} rows have no power and are left out"

@@ -62,7 +62,7 @@ def of_table(path: Path, threshold: float, options: ReadOptions | None) -> Lives
     counter = CYCLES if file.has(CYCLES) else HOURS
     if power := next((f for f in (readouts.P_R, readouts.LOSS) if file.has(counter, f)), None):
         return _of_readouts(
-            file.read([counter], [power, fields.SAMPLE], strict=True), counter, threshold
+            readouts.read_columns(file, [counter, power], [fields.SAMPLE]), counter, threshold
         )
     if file.has(LAST_PASS, FIRST_FAIL):
         return _of_brackets(file)
@@ -145,7 +145,7 @@ def _of_times(table: Table, counter: Field) -> Lives:
 
 
 def _of_brackets(file: TableFile) -> Lives:
-    table = file.read([], [LAST_PASS, FIRST_FAIL, fields.SAMPLE], strict=True)
+    table = readouts.read_columns(file, [LAST_PASS, FIRST_FAIL], [fields.SAMPLE])
     after = table.frame[LAST_PASS.name].fillna(0.0)
     by = table.frame[FIRST_FAIL.name].fillna(math.inf)
     empty = (after == 0) & np.isinf(by)
@@ -159,7 +159,10 @@ def _of_brackets(file: TableFile) -> Lives:
     if len(units) > 1:
         raise InputError(f"{table.where()}: {' and '.join(ends)} differ in unit; use one for both")
     lives = [Life(n, a, _finite(b)) for n, a, b in zip(_ids(table), after, by, strict=True)]
-    return Lives(lives, units.pop() if units else "", False, table.source, table.warnings)
+    warnings = list(table.warnings)
+    if len(blank := after.index[table.frame[LAST_PASS.name].isna()]):
+        warnings.append(f"{table.where(blank[0])}: an empty last pass is taken as 0")
+    return Lives(lives, units.pop() if units else "", False, table.source, warnings)
 
 
 def _ids(table: Table) -> list[str]:

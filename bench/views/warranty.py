@@ -18,7 +18,7 @@ _TONES: dict[str, Literal["good", "bad", "warning"]] = {
 
 
 def warranty_view(result: WarrantyCheck) -> list[Block]:
-    terms = ", ".join(f"{100 * each.p_r:g} % at {each.years:g} years" for each in result.promises)
+    terms = ", ".join(f"{100 * each.p_r:g} % in year {each.years:g}" for each in result.promises)
     at_risk = result.first_year_at_risk
     facts = [
         ("Warranty", f"{terms} ({result.shape})"),

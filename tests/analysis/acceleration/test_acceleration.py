@@ -1,5 +1,6 @@
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,9 +8,11 @@ from scipy import stats
 
 from pvaging import bench
 from pvaging.analysis.acceleration import field_years, fit_acceleration
+from pvaging.analysis.acceleration.specimens import of_run
 from pvaging.instruments.simulator.ageing import CORROSION_EV
 from pvaging.results_schema.errors import InputError
-from tests.analysis.lifetime.campaigns import write_table, write_weather
+from pvaging.results_schema.records import Exposure
+from tests.analysis.lifetime.campaigns import chamber_run, write_table, write_weather
 
 K = 8.617333e-5
 
@@ -80,6 +83,7 @@ def test_two_levels_give_an_energy_without_an_interval(tmp_path):
         ("Temperature [degC],Rate", [(85, 1), (85, 1.1)], "two or more stress levels"),
         ("Temperature [degC],Rate", [(358, 1), (338, 0.3)], "line 2: the temperature"),
         ("Temperature [degC],Rate", [(85, 1), (65, 0)], "line 3: the rate must be above 0"),
+        ("T [degC],Hours", [(85, 500), (65, 1000)], "no column gives P_R"),
         ("T [degC],RH [%],Rate", [(85, 85, 1), (65, 65, 0.2), (65, 65, 0.3)], "change together"),
         ("T [degC],Life [h],Status", [(85, 900, "failed"), (65, 3000, "censored")], "not failed"),
     ],
@@ -104,6 +108,15 @@ def test_a_module_in_the_sun_is_drier_than_the_air(cli, tmp_path):
 def test_an_energy_in_kj_per_mol_is_refused(tmp_path):
     with pytest.raises(InputError, match="activation_energy_ev"):
         field_years([write_weather(tmp_path)], activation_energy_ev=67.5)
+
+
+def test_an_extended_test_counts_on_from_its_first_leg():
+    run = chamber_run({"M1": [400, 400, 396, 392]}, irradiance=0)
+    *earlier, last = run.stages
+    last = last.model_copy(update={"test": 2, "exposure": {"M1": Exposure(hours=100)}})
+    header = run.header.model_copy(update={"tests": (*run.header.tests, run.header.tests[1])})
+    hours, loss = of_run(replace(run, header=header, stages=(*earlier, last)), [])[0].readouts
+    assert (list(hours), list(loss)) == ([100, 200], pytest.approx([0.01, 0.02]))
 
 
 def test_campaigns_at_three_temperatures_give_back_the_simulators_activation_energy(tmp_path):

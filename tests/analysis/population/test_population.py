@@ -101,6 +101,12 @@ def test_an_unknown_status_is_refused_by_line(tmp_path):
         fit_population([write_table(tmp_path, "Hours,Status", [(10, "failed"), (20, "lost")])])
 
 
+def test_a_column_of_ambiguous_numbers_is_refused(tmp_path):
+    rows = [(500, '"1,000"'), ('"1,000"', '"1,500"')]
+    with pytest.raises(InputError, match="--decimal"):
+        fit_population([write_table(tmp_path, "Last pass [h],First fail [h]", rows)])
+
+
 def test_the_plotted_shares_are_the_observed_ones_for_common_readouts():
     after, by = np.array([0, 1, 1, 2.0]), np.array([1, 2, 2, np.inf])
     assert distributions.failed_shares(after, by)[1] == pytest.approx([0.25, 0.75])
