@@ -282,9 +282,11 @@ def _numbered(path: Path, tables: list[list[Choice]], number: int) -> list[Choic
 
 
 def _without_unused(labels: Any) -> Any:
+    """As ``remove_unused_categories``, without its sort and its wide copy of the codes."""
     used = np.zeros(len(labels.categories), dtype=bool)
-    used[labels.codes] = True
-    return labels.remove_categories(labels.categories[~used]) if not used.all() else labels
+    used[pd.unique(labels.codes)] = True
+    codes = (np.cumsum(used) - 1).astype(labels.codes.dtype)[labels.codes]
+    return pd.Categorical.from_codes(codes, labels.categories[used])
 
 
 def _has_values(row: Row) -> bool:

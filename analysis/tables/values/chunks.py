@@ -224,6 +224,6 @@ def _array(column: Any) -> Any:
     if column.dtype.kind in "fiu":
         return column.to_numpy(dtype=np.float64)
     held = pd.api.types.infer_dtype(column, skipna=False)
-    if held in ("bytes", "string"):
+    if held == "bytes" or (held == "string" and column.dtype == object):
         return np.asarray(column, dtype="S" if held == "bytes" else object)
     return column.fillna("").astype(str).to_numpy(dtype=object)

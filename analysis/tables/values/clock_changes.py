@@ -50,7 +50,10 @@ def steady_clock(
         offsets = offsets[stated][np.maximum(np.cumsum(stated) - 1, 0)]
         warnings.append("some stamps have no UTC offset; each got that of the stamp before it")
     standard = _standard_offset(zone, stamps) if zone else int(offsets.min())
-    local[known] = np.where(offsets == NO_TIME, NO_TIME, stamps - offsets + standard)
+    stamps -= offsets
+    stamps += standard
+    stamps[offsets == NO_TIME] = NO_TIME
+    local[known] = stamps
     return local, standard / HOUR, warnings
 
 

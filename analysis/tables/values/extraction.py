@@ -24,6 +24,7 @@ from pvaging.analysis.tables.parsing.cells import as_text
 from pvaging.analysis.tables.parsing.numbers import Mask, evident_mark
 from pvaging.analysis.tables.table import Column, Skipped, Source
 from pvaging.analysis.tables.values import chunks
+from pvaging.analysis.tables.values.growing import GrowingArray
 from pvaging.analysis.tables.values.readers import ColumnError, NumberReader, Reader, TextReader
 from pvaging.analysis.tables.values.time_readers import DurationReader, StepReader, TimeReader
 from pvaging.results_schema.errors import InputError
@@ -138,7 +139,7 @@ class _Extraction:
 
     def _read_rows(self) -> None:
         picks = [reader.pick for reader in self.readers]
-        lines, counts, first = [], Counter[str](), dict[str, int]()
+        lines, counts, first = GrowingArray(np.int32), Counter[str](), dict[str, int]()
         chunker = chunks.Chunker(self.block, picks, self.mark or ".")
         if chunker.width > len(self.block.headers):
             self.result.warnings.append(
@@ -146,7 +147,7 @@ class _Extraction:
                 "which were matched from the left"
             )
         for chunk in chunker:
-            lines.append(chunk.lines)
+            lines.extend(chunk.lines)
             if chunk.lines.max(initial=0) > limits.ROWS:
                 raise InputError(
                     f"{where(self.block)} is too large: the size limit is {limits.ROWS} rows; "
@@ -162,7 +163,7 @@ class _Extraction:
                     self._note_unreadable(reader.pick, chunk, reader.add(chunk.cells))
                 except ColumnError as error:
                     self._give_up(reader, error)
-        self.result.lines = np.concatenate(lines)
+        self.result.lines = lines.take()
         self.result.skipped = [Skipped(reason, counts[reason], first[reason]) for reason in counts]
 
     def _note_unreadable(self, pick: Pick, chunk: chunks.Chunk, unreadable: Mask) -> None:

@@ -24,6 +24,7 @@ from pvaging.analysis.tables.parsing.numbers import (
     parse_numbers,
 )
 from pvaging.analysis.tables.parsing.units import Scale, may_be_mega, scale_between
+from pvaging.analysis.tables.values.growing import GrowingArray
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00\u200b\ufeff\xad]")
 
@@ -35,7 +36,7 @@ class ColumnError(Exception):
 class Reader(ABC):
     def __init__(self, pick: Pick, block: Block, options: ReadOptions) -> None:
         self.pick, self.block, self.options = pick, block, options
-        self.chunks: list[Any] = []
+        self.values = GrowingArray(np.float64)
         self.unit = ""
         self.unit_assumed = False
         self.warnings: list[str] = []
@@ -62,11 +63,12 @@ class TextReader(Reader):
     def __init__(self, pick: Pick, block: Block, options: ReadOptions) -> None:
         super().__init__(pick, block, options)
         self._codes = {"": 0}
+        self.values = GrowingArray(np.int32)
 
     def add(self, cells: Mapping[int, Any]) -> Mask:
         codes, texts = pd.factorize(cells[self.pick.columns[0]])
         known = [self._codes.setdefault(_tidy(text), len(self._codes)) for text in texts]
-        self.chunks.append(np.array(known, dtype=np.int32)[codes])
+        self.values.extend(np.array(known, dtype=np.int32)[codes])
         return np.zeros(len(codes), dtype=bool)
 
     def finish(self) -> Any:
@@ -79,7 +81,7 @@ class TextReader(Reader):
                 f"the file names no encoding; if '{foreign}' looks wrong in {encoding}, "
                 "give --encoding"
             )
-        return pd.Categorical.from_codes(np.concatenate(self.chunks), labels)
+        return pd.Categorical.from_codes(self.values.take(), labels)
 
     def _warn_of_look_alikes(self, labels: list[str]) -> None:
         seen: dict[str, str] = {}
@@ -117,7 +119,7 @@ class NumberReader(Reader):
                 self._settle_mark([cell.strip() for cell in pd.unique(column)[:5000]])
             values, unreadable = parse_numbers(column, self._mark or ".", self.pick.unit)
         codes = error_codes(values)
-        self.chunks.append(np.where(codes, np.nan, values))
+        self.values.extend(np.where(codes, np.nan, values))
         return unreadable | codes
 
     def _settle_mark(self, cells: list[str]) -> None:
@@ -147,8 +149,7 @@ class NumberReader(Reader):
             )
 
     def finish(self) -> Floats:
-        values: Floats = np.concatenate(self.chunks)
-        self.chunks = []
+        values: Floats = self.values.take()
         self.unit = self.pick.unit or self._assumed_unit(values)
         self.unit_assumed = not self.pick.unit and bool(self.unit)
         self._check_prefix()

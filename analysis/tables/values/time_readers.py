@@ -27,6 +27,7 @@ from pvaging.analysis.tables.parsing.stamps import (
     snap_to_seconds,
 )
 from pvaging.analysis.tables.values.clock_changes import parse_zone, steady_clock
+from pvaging.analysis.tables.values.growing import GrowingArray
 from pvaging.analysis.tables.values.readers import ColumnError, Reader
 
 _IN_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]|\s*[-+]\s*\d)", re.IGNORECASE)
@@ -38,9 +39,10 @@ class TimeReader(Reader):
         super().__init__(pick, block, options)
         self.zone = parse_zone(options.timezone) if options.timezone else None
         self.utc_offset_h: float | None = None
-        self._day_first: list[Integers] = []
-        self._month_first: list[Integers] = []
-        self._offsets: list[Integers] = []
+        self.values = GrowingArray(np.int64)
+        """With the day first."""
+        self._month_first: GrowingArray | None = None
+        self._offsets: GrowingArray | None = None
         self._example = next(filter(None, block.sample[pick.columns[0]]), "")
 
     def add(self, cells: Mapping[int, Any]) -> Mask:
@@ -56,15 +58,23 @@ class TimeReader(Reader):
             np.where(dated & (date != NO_TIME), date + clock, NO_TIME)
             for date in (parts.day_first, parts.month_first)
         )
-        same = np.array_equal(day_first, month_first)
-        self._day_first.append(day_first)
-        self._month_first.append(day_first if same else month_first)
-        unstated = (parts.offset == NO_TIME).all()
-        self._offsets.append(np.broadcast_to(NO_TIME, len(clock)) if unstated else parts.offset)
+        self._keep(day_first, month_first, parts.offset)
         unreadable: Mask = (day_first == NO_TIME) & (month_first == NO_TIME)
         written = cells[self.pick.columns[0]][unreadable]
         unreadable[unreadable] = [as_text(cell) not in MISSING for cell in written]
         return unreadable
+
+    def _keep(self, day_first: Integers, month_first: Integers, offsets: Integers) -> None:
+        """The second reading and the offsets take memory only once a row needs them."""
+        if self._month_first is None and not np.array_equal(day_first, month_first):
+            self._month_first = self.values.copy()
+        if self._offsets is None and (offsets != NO_TIME).any():
+            self._offsets = GrowingArray(np.int64)
+            self._offsets.extend(np.broadcast_to(NO_TIME, len(self.values)))
+        self.values.extend(day_first)
+        for kept, more in ((self._month_first, month_first), (self._offsets, offsets)):
+            if kept is not None:
+                kept.extend(more)
 
     def _dates(self, cells: Mapping[int, Any]) -> tuple[Parts, tuple[int, ...]]:
         columns = self.pick.columns
@@ -99,21 +109,20 @@ class TimeReader(Reader):
         return parts
 
     def finish(self) -> Any:
-        same = all(a is b for a, b in zip(self._day_first, self._month_first, strict=True))
-        local = np.concatenate(self._day_first)
-        if not same:
-            month_first = np.concatenate(self._month_first)
-            is_day_first = self._is_day_first(local, month_first)
-            self.unit = "day-first dates" if is_day_first else "month-first dates"
-            local = local if is_day_first else month_first
-        stated = any(chunk.strides != (0,) for chunk in self._offsets if len(chunk))
-        offsets = np.concatenate(self._offsets) if stated else None
+        local = self.values.take()
+        if self._month_first is not None:
+            local = self._in_its_order(local, self._month_first.take())
+        offsets = self._offsets.take() if self._offsets is not None else None
         if offsets is None and _IN_UTC.search(self.pick.header):
             offsets = np.zeros(len(local), dtype=np.int64)
-        self._day_first, self._month_first, self._offsets = [], [], []
         stamps, self.utc_offset_h, warnings = steady_clock(local, offsets, self.zone)
         self.warnings += warnings
         return stamps.view("datetime64[ns]")
+
+    def _in_its_order(self, day_first: Integers, month_first: Integers) -> Integers:
+        is_day_first = self._is_day_first(day_first, month_first)
+        self.unit = "day-first dates" if is_day_first else "month-first dates"
+        return day_first if is_day_first else month_first
 
     def _is_day_first(self, day_first: Integers, month_first: Integers) -> bool:
         only_day = int(((day_first != NO_TIME) & (month_first == NO_TIME)).sum())
@@ -182,13 +191,13 @@ class DurationReader(Reader):
     def add(self, cells: Mapping[int, Any]) -> Mask:
         texts = cells[self.pick.columns[0]]
         clock = parse_repeated_stamps(texts).clock
-        self.chunks.append(np.where(clock == NO_TIME, np.nan, clock / SECOND))
+        self.values.extend(np.where(clock == NO_TIME, np.nan, clock / SECOND))
         unreadable: Mask = clock == NO_TIME
         unreadable[unreadable] = [as_text(cell) not in MISSING for cell in texts[unreadable]]
         return unreadable
 
     def finish(self) -> Any:
-        seconds = np.concatenate(self.chunks)
+        seconds = self.values.take()
         known = np.isfinite(seconds)
         midnights = np.cumsum(np.diff(seconds[known], prepend=seconds[known][:1]) < -43200)
         if midnights.any() and seconds[known].max() <= 86400:
@@ -203,10 +212,11 @@ class StepReader(Reader):
     """Elapsed time that a file gives as a start and a step."""
 
     def add(self, cells: Mapping[int, Any]) -> Mask:
-        self.chunks.append(len(cells[self.pick.columns[0]]))
-        return np.zeros(self.chunks[-1], dtype=bool)
+        count = len(cells[self.pick.columns[0]])
+        self.values.extend(len(self.values) + np.arange(count))
+        return np.zeros(count, dtype=bool)
 
     def finish(self) -> Any:
         start, step = even_steps(self.block, self.pick.columns[0]) or (np.nan, np.nan)
         self.unit = f"steps of {step:g} s"
-        return (start + step * np.arange(sum(self.chunks))) * self.scale("s").factor
+        return (start + step * self.values.take()) * self.scale("s").factor
