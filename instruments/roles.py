@@ -25,6 +25,13 @@ class Rating:
     voltage_v: float
     current_a: float
     power_w: float
+    corners: tuple[tuple[float, float], ...] = ()
+    """Where the current falls in steps with the voltage: up to so many volts, so many amperes."""
+
+    def current_at(self, voltage_v: float) -> float:
+        """The most current on a range that reaches this voltage."""
+        reaching = [amperes for volts, amperes in self.corners if voltage_v <= volts]
+        return min(self.current_a, max(reaching, default=self.current_a))
 
 
 class Climate(NamedTuple):

@@ -192,7 +192,7 @@ def _loads(rig: Rig, needs: Needs, samples: Sequence[Sample]) -> Iterator[str]:
 def _overload(name: str, rated: Rating, size: Rating, samples: str) -> Iterator[str]:
     pairs = [
         (size.voltage_v, rated.voltage_v, "V"),
-        (size.current_a, rated.current_a, "A"),
+        (size.current_a, rated.current_at(size.voltage_v), "A"),
         (size.power_w, rated.power_w, "W"),
     ]
     if over := [pair for pair in pairs if pair[0] > pair[1]]:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from pvaging.instruments.drivers.base import Driver, agrees, flag, number, printable
+from pvaging.instruments.link.link import Reply
 
 Setting = bool | float | str
 
@@ -11,6 +12,8 @@ Setting = bool | float | str
 class ScpiDriver(Driver):
     identity_query = "*IDN?"
     error_query: ClassVar[str] = "SYST:ERR?"
+    assignment: ClassVar[str] = "{} {}"
+    """A header and its value, as a command."""
     resolution: ClassVar[float] = 0.011
     """How far a number may read back from what was sent."""
 
@@ -25,11 +28,16 @@ class ScpiDriver(Driver):
 
     def program(self, header: str, value: Setting, *, watch: bool = False) -> None:
         """Set, check for errors, and read back. ``forgot_settings`` checks what is watched."""
-        self.command(f"{header} {_written(value)}")
-        found = self.link.ask(f"{header}?", _parser(value))
-        self.confirm(header, found, value, self.resolution)
+        self.command(self.assignment.format(header, _written(value)))
+        self.confirm(header, self.read_back(header, _parser(value)), value, self.tolerance(value))
         if watch:
             self._watched[header] = value
+
+    def read_back(self, header: str, parse: Callable[[str], Reply]) -> Reply:
+        return self.link.ask(f"{header}?", parse)
+
+    def tolerance(self, value: Setting) -> float:
+        return self.resolution
 
     def unwatch(self, header: str) -> None:
         self._watched.pop(header, None)
@@ -42,7 +50,7 @@ class ScpiDriver(Driver):
 
     def forgot_settings(self) -> bool:
         return not all(
-            agrees(self.link.ask(f"{header}?", _parser(value)), value, self.resolution)
+            agrees(self.read_back(header, _parser(value)), value, self.tolerance(value))
             for header, value in self._watched.items()
         )
 

@@ -7,17 +7,21 @@ never become the next. A reply that does not parse is a fault like a timeout.
 import threading
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 from pymeasure.adapters import Adapter
 
 from pvaging.instruments.clock import Clock
 from pvaging.instruments.errors import LinkError
-from pvaging.instruments.link.ports import OutOfStepError, Port, VisaPort, Wire
+from pvaging.instruments.link.listening import open_port
+from pvaging.instruments.link.ports import OutOfStepError, Port, Wire
 
 Reply = TypeVar("Reply")
 BACK_OFF_S = (0.2, 1.0)
 """The waits before the second and third attempt. A link that is known to be down gets one."""
 _UNSOUND = (OSError, ValueError, LookupError)
+_holders: "WeakValueDictionary[object, Link]" = WeakValueDictionary()
+"""For each shared line, the link that spoke on it last."""
 
 
 class Link(Adapter):  # type: ignore[misc]
@@ -29,21 +33,37 @@ class Link(Adapter):  # type: ignore[misc]
         address: str,
         wire: Wire,
         clock: Clock,
-        connect: Callable[[str, Wire], Port] = VisaPort,
+        connect: Callable[[str, Wire], Port] = open_port,
     ) -> None:
         self._port: Port | None = None
         self._lock = threading.RLock()
         super().__init__()
-        self.name, self.address, self.wire, self.clock = name, address, wire, clock
+        self.name, self.address, self.clock = name, address, clock
+        self.back_off_s: Sequence[float] = BACK_OFF_S
         self.greet: Callable[[Port], None] = lambda port: None
         """Run on every new connection, before anything else is sent."""
         self.realign: Callable[[Port], None] = lambda port: None
         """Run on a connection that follows a fault, to get past a reply that is still to come."""
+        self.preamble: Sequence[str] = ()
+        """Unanswered commands that go before every ``ask``, such as the choice of a channel."""
+        self._line: object = None
         self._connect = connect
-        self._ending = wire.write_termination
-        self._terminator = wire.read_termination.encode("latin-1")
         self._faulted = self._down = False
         self._rested_at = float("-inf")
+        self.rewire(wire)
+
+    def rewire(self, wire: Wire) -> None:
+        """Frame and pace messages in this way from now on."""
+        self.close()
+        self.wire, self._ending = wire, wire.write_termination
+        self._terminator = wire.read_termination.encode("latin-1")
+
+    def share(self) -> None:
+        """Take turns on one port with the other links to this address, as on an RS-485 bus.
+
+        A serial port opens only once. ``greet`` runs each time that the turn comes to this link.
+        """
+        self._line = (self.address, self._connect)
 
     def ask(
         self,
@@ -62,8 +82,9 @@ class Link(Adapter):  # type: ignore[misc]
         """
         ending, terminator = self._ending, self._terminator
         messages = [(query + ending).encode("latin-1")]
-        if after:
-            messages[:0] = [(command + ending).encode("latin-1") for command in after]
+        if after or self.preamble:
+            commands = (*self.preamble, *after)
+            messages[:0] = [(command + ending).encode("latin-1") for command in commands]
         return self.exchange(
             messages,
             lambda port: parse(port.read_until(terminator).decode("latin-1").strip()),
@@ -100,10 +121,10 @@ class Link(Adapter):  # type: ignore[misc]
                 except _UNSOUND as error:
                     self.abandon()
                     sent = sent and not isinstance(error, OutOfStepError)
-                    if self._down or attempt == len(BACK_OFF_S) or (sent and not repeat):
+                    if self._down or attempt == len(self.back_off_s) or (sent and not repeat):
                         self._down = repeat or not sent
                         raise LinkError(self._explain(messages, error)) from error
-                    self.clock.sleep(BACK_OFF_S[attempt])
+                    self.clock.sleep(self.back_off_s[attempt])
                     attempt += 1
                 except BaseException as error:
                     if not isinstance(error, Exception):  # Ctrl-C, with the reply still to come
@@ -114,13 +135,21 @@ class Link(Adapter):  # type: ignore[misc]
                     return reply
 
     def _open(self) -> Port:
-        port = self._port = self._connect(self.address, self.wire)
+        port = self._port = self._take_turn() or self._connect(self.address, self.wire)
         if self._faulted:
             port.drain()
         self.greet(port)
         if self._faulted:
             self.realign(port)
         self._faulted = False
+        return port
+
+    def _take_turn(self) -> Port | None:
+        if self._line is None:
+            return None
+        holder, _holders[self._line] = _holders.get(self._line, self), self
+        port, holder._port = holder._port, None
+        self._faulted |= holder._faulted
         return port
 
     def _rest(self, next_pause_s: float) -> None:

@@ -31,6 +31,8 @@ class Wire:
     data_bits: int = 8
     parity: Parity = "none"
     stop_bits: int = 1
+    listens: bool = False
+    """The other end connects to us, and the address is our own."""
 
 
 class Port(Protocol):

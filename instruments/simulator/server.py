@@ -7,6 +7,7 @@ from contextlib import suppress
 from pvaging.instruments.simulator.connections import Connection, Outlet
 
 LOOPBACK = "127.0.0.1"
+REDIAL_S = 0.1
 
 
 class Server:
@@ -50,3 +51,30 @@ class Server:
         for client in list(self._clients):
             with suppress(OSError):
                 client.shutdown(socket.SHUT_RDWR)
+
+
+class Caller:
+    """An emulator that connects to its driver, on a loopback port, and again when it is cut off."""
+
+    def __init__(self, outlet: Outlet, port: int = 0) -> None:
+        self._outlet = outlet
+        self._closed = threading.Event()
+        with socket.create_server((LOOPBACK, port)) as free:
+            self.port: int = free.getsockname()[1]
+        self.address = f"TCPIP::{LOOPBACK}::{self.port}::SOCKET"
+        self._stream: socket.socket | None = None
+        threading.Thread(target=self._call, daemon=True).start()
+
+    def _call(self) -> None:
+        while not self._closed.wait(REDIAL_S):
+            with suppress(OSError), socket.create_connection((LOOPBACK, self.port)) as stream:
+                self._stream, connection = stream, Connection(self._outlet)
+                # With nobody listening, a call from the very same port would reach itself.
+                while stream.getsockname()[1] != self.port and (data := stream.recv(4096)):
+                    stream.sendall(connection.send(data))
+
+    def close(self) -> None:
+        self._closed.set()
+        if self._stream:
+            with suppress(OSError):
+                self._stream.shutdown(socket.SHUT_RDWR)

@@ -11,6 +11,7 @@ from pvaging.instruments.rig import Position
 from pvaging.instruments.simulator.ageing import Stress
 from pvaging.instruments.simulator.air import ROOM_C, Air, saturation_hpa
 from pvaging.instruments.simulator.circuits import string_current, string_voltage
+from pvaging.instruments.simulator.diode import Diode
 from pvaging.instruments.simulator.module import Module
 from pvaging.instruments.simulator.noise import Noise
 from pvaging.instruments.simulator.settings import SimulatorSettings
@@ -83,6 +84,7 @@ class World:
         """Those that are on: the voltage, and for a supply the current."""
         self._points: dict[str, tuple[float, float]] = {}
         self._stress: dict[str, Stress] = {}
+        self._timers: dict[str, tuple[float, Callable[[], None]]] = {}
         self._sensors = {slot.wired.temperature_channel: slot for slot in self.slots.values()}
         self._step(0.0)
 
@@ -129,13 +131,32 @@ class World:
         else:
             self._sources[instrument] = setting
 
+    def set_timer(self, instrument: str, at_s: float | None, action: Callable[[], None]) -> None:
+        """What an instrument will do by itself, though nobody talks to it; None calls it off."""
+        self._timers.pop(instrument, None)
+        if at_s is not None:
+            self._timers[instrument] = at_s, action
+
     # What emulators see of it.
+
+    def diodes(self, instrument: str) -> list[Diode]:
+        """The samples in series across its terminals, in their light and at their temperature."""
+        return [
+            slot.module.diode(self._light_on(slot), slot.temperature_c)
+            for slot in self._string(instrument)
+            if slot.module
+        ]
 
     def read_air(self) -> tuple[float, float]:
         """A chamber's own sensors: °C and % RH."""
         humidity_pct = self.air.humidity_pct + HUMIDITY_NOISE_PCT * self._noise()
         temperature_c = self.air.temperature_c + TEMPERATURE_NOISE_K * self._noise()
         return temperature_c, min(max(humidity_pct, 0.0), 100.0)
+
+    @property
+    def sources_on(self) -> list[str]:
+        """The supplies, loads and tracers whose outputs are on."""
+        return list(self._sources)
 
     def alarmed(self, instrument: str) -> bool:
         return ("chamber_alarm", instrument) in self.faults
@@ -218,12 +239,7 @@ class World:
     def _point(self, instrument: str, heat: bool = False) -> tuple[float, float]:
         if not heat and (point := self._points.get(instrument)):
             return point
-        slots = self._string(instrument)
-        string = [
-            slot.module.diode(self._light_on(slot), slot.temperature_c)
-            for slot in slots
-            if slot.module
-        ]
+        string = self.diodes(instrument)
         set_v, forward_a = self._sources.get(instrument, (None, None))
         if not string:
             voltage_v, current_a = (set_v or 0.0) if forward_a else 0.0, 0.0
@@ -242,8 +258,8 @@ class World:
                 current_a = min(string_current(string, set_v), 0.0)
                 voltage_v = string_voltage(string, current_a)
         if heat:
-            for slot in slots:
-                slot.delivered_w = voltage_v * current_a / len(slots)
+            for slot in self._string(instrument):
+                slot.delivered_w = voltage_v * current_a / len(string)
                 slot.forward_a = max(-current_a, 0.0)
         point = self._points[instrument] = voltage_v, abs(current_a)
         return point
@@ -258,6 +274,8 @@ class World:
             for _ in range(steps):
                 self.seconds += behind_s / steps
                 self._step(behind_s / steps)
+                for name in [name for name, due in self._timers.items() if due[0] <= self.seconds]:
+                    self._timers.pop(name)[1]()
             self.seconds = to_s
 
     def _step(self, seconds: float) -> None:
