@@ -174,7 +174,7 @@ VOLTAGE = Field(
 )
 CURRENT = Field(
     names.CURRENT,
-    "current, currents, curr, i, j, idc, imeas, amps, current density, strom, stromstärke, "
+    "current, currents, curr, i, j, idc, imeas, amp, amps, current density, strom, stromstärke, "
     "stromdichte, modulstrom, corriente, densidad de corriente",
     "A",
     fallback="intensidad",

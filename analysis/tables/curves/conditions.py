@@ -97,7 +97,7 @@ class Conditions:
         }
 
     def label(self, row: int, names: list[str]) -> str:
-        return " ".join(filter(None, (self.labels[name][row] for name in names)))
+        return " ".join(filter(None, dict.fromkeys(self.labels[name][row] for name in names)))
 
     def curve(self, label: str, voltage: Floats, current: Floats, rows: Integers) -> FileCurve:
         """The curve of the points that have both values, from these rows of the table."""

@@ -25,6 +25,7 @@ WANTED = (VOLTAGES, CURRENTS, *LABELS, *CONDITIONS)
 _SET_VOLTAGES = VOLTAGES.but(spellings="set voltage, voltage set, voltage setpoint, v set, u soll")
 """A source meter may record only the voltage that it was told to apply."""
 _FEWEST_POINTS = 3
+_FEWEST_NUMBERED = 8
 _LONGEST_SWEEP_S = 1800
 
 
@@ -141,6 +142,8 @@ def column_curves(
         return part, []
     conditions = Conditions(part, metadata, options)
     pairs = _pairs(choice)
+    if by_rows := _numbered_points(part, conditions, pairs):
+        return part, by_rows
     curves = []
     for voltages, currents in pairs:
         voltage, current = part.values[voltages.name], part.values[currents.name]
@@ -152,6 +155,25 @@ def column_curves(
             label = f"{conditions.label(rows[0], names)} {name}".strip()
             curves.append(conditions.curve(label, voltage[rows], current[rows], rows))
     return part, curves
+
+
+def _numbered_points(
+    part: Extract, conditions: Conditions, pairs: list[tuple[Pick, Pick]]
+) -> list[FileCurve]:
+    """V1 to Vn and I1 to In are one curve a row, if the voltage sweeps along the rows."""
+    if len(pairs) < _FEWEST_NUMBERED or not all(pick.label.isdigit() for pick, _ in pairs):
+        return []
+    voltage, current = (
+        np.column_stack([part.values[pair[side].name] for pair in pairs]) for side in (0, 1)
+    )
+    known = np.nan_to_num(voltage)
+    if np.median(np.ptp(known, axis=1)) <= np.median(np.ptp(known, axis=0)):
+        return []
+    names = list(conditions.labels)
+    return [
+        conditions.curve(conditions.label(row, names), voltage[row], current[row], np.array([row]))
+        for row in range(len(voltage))
+    ]
 
 
 def _pairs(choice: Choice) -> list[tuple[Pick, Pick]]:

@@ -69,7 +69,7 @@ def read_curves(path: str | PathLike[str], options: ReadOptions | None = None) -
         warnings.append(f"the curves' times were left out: {error}")
     parts = [part for part, curves in found if curves]
     if not parts:
-        raise _no_curve(file, bool(found))
+        raise _no_curve(file, any(len(part.lines) for part, _ in found))
     source = source_of(parts)
     curves = [curve for _, each in found for curve in each]
     warnings += [warning for part in parts for warning in part.warnings]

@@ -155,9 +155,13 @@ def _headed(sheet: Sheet, index: int, current: Block | None, is_data: bool) -> B
         return Block(sheet, index, list(cells), values, end=index + 1)
     if is_data and count_known([cells[i] for i in values if i in names]) < 2:
         return None
+    if below and is_subheader(cells) and _is_named_in_words(sheet.rows[below[0]].cells):
+        return None
     if not _starts_a_table(sheet, index, names, values, current):
         return None
     headers, used = compose_headers(sheet, index, below)
+    if sheet.delimiter == "\t" and sum(map(bool, headers)) == len(sheet.rows[first].cells):
+        headers = list(filter(None, headers))  # tabs that only line the names up
     end = below[used] if used < len(below) else first
     named = [i for i in values if i < len(headers) and headers[i]]
     return Block(sheet, index, headers, named or values, end=end)
@@ -179,6 +183,10 @@ def _heads_results_by_time(cells: list[str], below: list[str]) -> bool:
         and not count_known(below[1:])
         and stages == list(dict.fromkeys(stages))
     )
+
+
+def _is_named_in_words(cells: list[str]) -> bool:
+    return count_known(cells) > 1 and not is_subheader(cells)
 
 
 def _is_sub(sheet: Sheet, index: int) -> bool:
@@ -210,7 +218,7 @@ def _starts_a_table(
     over_values = [cells[i] for i in values if i in names]
     known = count_known(over_values)
     if any(map(is_value, cells)):  # results beside the header, or channel numbers in it
-        return known >= 2 or (known == 1 and names[0] == values[0] == 0)
+        return known >= 2 or (known == 1 and names[0] == values[0] == 0 and len(values) > 2)
     if len(names) < 2 and len(values) > 1 + (not cells[0]):
         return False
     if known >= 2 or (sheet.delimiter == SPACES and count_known(cells) >= 2):

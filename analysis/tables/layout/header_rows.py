@@ -50,6 +50,9 @@ def compose_headers(sheet: Sheet, index: int, below: list[int]) -> tuple[list[st
         used += 1
     if index and _has_twins(headers):
         headers = _under_titles(headers, sheet.rows[index - 1].cells)
+    above = sheet.rows[index - 1].cells if index and not used else []
+    if sum(map(bool, above)) > 1 and all(looks_like_unit(_bare(c)) for c in above if c):
+        headers = _with_units(headers, above, False)
     for row in sheet.rows[max(0, index - 12) : index]:
         if row.cells and _UNITS_KEY.fullmatch(row.cells[0]):
             headers = _with_units(headers, ["", *row.cells[1:]], False)

@@ -54,7 +54,7 @@ STAMP_FORMS: dict[Kind, list[re.Pattern[str]]] = {
         ],
         "date": [DATE],
         "clock": [
-            rf"(?:(?P<days>\d+)(?:\s?days?,?\s|\s?d\s?|\.))?{CLOCK}",
+            rf"(?:(?P<days>\d+)(?:\s?days?,?\s|\s?d\s?|[. ]))?{CLOCK}",
             r"(?P<days>\d+):(?P<hour>\d\d):(?P<minute>\d\d):(?P<second>\d\d)[:.](?P<fraction>\d+)",
         ],
     }.items()

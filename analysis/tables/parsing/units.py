@@ -82,6 +82,8 @@ _DIMENSIONS: dict[str, dict[str, Scale]] = {
     ),
 }
 _MEGA_DIMENSIONS = ("power", "energy", "resistance", "dose")
+_UNLISTED = re.compile(r"%\S*|\S{1,5}/[^\s/]{1,5}|(?:[x×*] ?10|10[\^⁻-]|1[eE]-?\d).*")
+"""A ratio, or a unit with a factor: not to be passed over as a remark."""
 _SIGNS = {"%": "pct", "°": "deg", "μ": "u", "ω": "ohm", "m/s": "mps", "m s-1": "mps"}
 
 
@@ -105,7 +107,7 @@ def looks_like_unit(text: str) -> bool:
     """Whether bracketed words are a unit, known or not, rather than a remark such as STC."""
     if text.isdigit():
         return False
-    return dimension_of(text) is not None or bool(re.fullmatch(r"%\S*|\S{1,5}/[^\s/]{1,5}", text))
+    return dimension_of(text) is not None or bool(_UNLISTED.fullmatch(text))
 
 
 def may_be_mega(unit: str) -> bool:

@@ -31,6 +31,7 @@ from pvaging.analysis.tables.values.growing import GrowingArray
 from pvaging.analysis.tables.values.readers import ColumnError, Reader
 
 _IN_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]|\s*[-+]\s*\d)", re.IGNORECASE)
+_SHORT_DATE = re.compile(r"\d\d[-/.]\d\d[-/.]\d\d(?!\d)")
 _LENGTHS = {"hour": HOUR, "minute": 60 * SECOND, "second": SECOND}
 
 
@@ -120,9 +121,30 @@ class TimeReader(Reader):
         return stamps.view("datetime64[ns]")
 
     def _in_its_order(self, day_first: Integers, month_first: Integers) -> Integers:
+        if self._is_year_first(day_first):
+            self.unit = "year-first dates"
+            return _with_year_first(day_first)
         is_day_first = self._is_day_first(day_first, month_first)
         self.unit = "day-first dates" if is_day_first else "month-first dates"
         return day_first if is_day_first else month_first
+
+    def _is_year_first(self, day_first: Integers) -> bool:
+        """Read as day, month and year, a log dated 24/03/14 would leap a year each midnight."""
+        if self.options.dayfirst is not None or not _SHORT_DATE.match(self._example):
+            return False
+        if re.search(r"yy\Wmm\Wdd", self.pick.header, re.IGNORECASE):
+            return True
+        known = day_first[day_first != NO_TIME]
+        steps, others = np.diff(known), np.diff(_with_year_first(known))
+        if not (steps > 300 * DAY).any() or np.abs(others).max() > 25 * DAY or others.min() < -DAY:
+            return False
+        if np.median(others) > 6 * HOUR:
+            return False
+        self.warnings.append(
+            f"dates such as '{self._example}' were read with the year first, since only then "
+            "does the log run on; --dayfirst or --monthfirst changes that"
+        )
+        return True
 
     def _is_day_first(self, day_first: Integers, month_first: Integers) -> bool:
         only_day = int(((day_first != NO_TIME) & (month_first == NO_TIME)).sum())
@@ -169,6 +191,16 @@ class TimeReader(Reader):
         )
 
 
+def _with_year_first(day_first: Integers) -> Integers:
+    """Stamps read as dd/mm/yy, read again as yy/mm/dd."""
+    known = day_first != NO_TIME
+    read = pd.DatetimeIndex(np.where(known, day_first, 0).view("datetime64[ns]"))
+    dates = midnight(
+        *(np.asarray(n, np.int64) for n in (2000 + read.day, read.month, read.year % 100))
+    )
+    return np.where(known & (dates != NO_TIME), dates + day_first % DAY, NO_TIME)
+
+
 def parse_repeated_stamps(cells: Any) -> Parts:
     """Each distinct text is parsed once: a long log has a stamp many times over."""
     if cells.dtype == object:
@@ -186,7 +218,9 @@ class DurationReader(Reader):
 
     def __init__(self, pick: Pick, block: Block, options: ReadOptions) -> None:
         super().__init__(pick, block, options)
-        self.unit = "h:min:s"
+        self.unit = (
+            "min:s" if re.search(r"(?<![:\w])(?:mm|min):s", pick.header, re.I) else "h:min:s"
+        )
 
     def add(self, cells: Mapping[int, Any]) -> Mask:
         texts = cells[self.pick.columns[0]]
@@ -197,7 +231,7 @@ class DurationReader(Reader):
         return unreadable
 
     def finish(self) -> Any:
-        seconds = self.values.take()
+        seconds = self.values.take() / (60 if self.unit == "min:s" else 1)
         known = np.isfinite(seconds)
         midnights = np.cumsum(np.diff(seconds[known], prepend=seconds[known][:1]) < -43200)
         if midnights.any() and seconds[known].max() <= 86400:

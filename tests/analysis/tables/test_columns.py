@@ -81,6 +81,8 @@ def column(saved, wanted, header, *cells, options=None, delimiter=";"):
         (WIND_SPEED, "WS_ms_Avg", 3, 3),
         (WIND_SPEED, "Wind [km/h]", 36, 10),
         (ELAPSED, "Time [h]", 2, 7200),
+        (ELAPSED, "Time (mm:ss)", "10:30", 630),
+        (ELAPSED, "Elapsed (hh:mm:ss)", "1 02:00:00", 93600),
         (ELAPSED, "elapsed_min", 2, 120),
         (ELAPSED, "Laufzeit", "1000:30:00", 3601800),
         (ELAPSED, "Duration", "1 days 00:00:10.5", 86410.5),
@@ -115,9 +117,10 @@ def test_look_alikes_are_not_taken(saved, wanted, header):
         column(saved, wanted, header, 1.5)
 
 
-def test_an_unknown_unit_is_not_ignored(saved):
+@pytest.mark.parametrize("unit", ["a.u.", "x1000 W", "10^-3 W"])
+def test_an_unknown_unit_is_not_ignored(saved, unit):
     with pytest.raises(InputError, match="--unit"):
-        column(saved, PMAX, "Pmax [a.u.]", 1.5)
+        column(saved, PMAX, f"Pmax [{unit}]", 1.5)
 
 
 @pytest.mark.parametrize(

@@ -35,6 +35,8 @@ ONE = {
         *([n, v, a, v * a] for n, (v, a, _) in enumerate(POINTS)),
     ],
     "no header": pairs(A),
+    "units alone": [["Area [cm2]", 200.0], ["V", "A"], *pairs(A)],
+    "units above": [["V", "mA"], ["Voltage", "Current"], *pairs([1e3 * a for a in A])],
     "unit in the metadata": [["Current unit:", "mA"], ["V", "I"], *pairs([1e3 * a for a in A])],
     "source meter": [["Set Voltage (V)", "SMU-1 Current (A)"], *pairs(A)],
     "two rows": [["Voltage [V]", *V], ["Current [A]", *A]],
@@ -73,6 +75,7 @@ TWO = {
     "lists": [["Module", "Voltage", "Current"], ["M1", str(V), str(A)], ["M2", str(V), str(B)]],
     "voltages in the header": [["time", *V], [STAMPS[0], *A], [STAMPS[1], *B]],
     "conditions after the voltages": [["id", *V, "G"], ["a", *A, 1000.0], ["b", *B, 850.0]],
+    "numbered points": [[f"{x}{k}" for x in "VI" for k in range(20)], V + A, V + B],
     "voltages with units": [["Sample", *(f"{v}V" for v in V)], ["M1", *A], ["M2", *B]],
 }
 WITH_EMPTY_CELLS = {
@@ -202,6 +205,15 @@ def test_json(saved, document):
 def test_lists_without_brackets(saved, separator):
     cells = [separator.join(map(str, each)) for each in (V, A)]
     check(saved(text_of([["id", "V", "I"], ["x", *cells]])), [A])
+
+
+def test_many_curves_side_by_side_are_not_numbered_points(saved):
+    header = [f"{x}{k}" for k in range(9) for x in "VI"]
+    check(saved(text_of([header, *(row * 9 for row in pairs(A))])), [A] * 9)
+
+
+def test_tabs_that_line_up_the_header(saved):
+    check(saved("V\t\tI\n" + text_of(pairs(A), "\t")), [A])
 
 
 def test_single_spaces_and_a_commented_header(saved):

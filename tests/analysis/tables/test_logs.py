@@ -132,6 +132,13 @@ def test_a_late_date_settles_day_or_month(saved):
         times(path, dayfirst=False)
 
 
+def test_the_year_may_come_first(saved):
+    assert times(saved(log(["24/03/14 15:04:05"], "Date (yy/mm/dd)"))) == [MOMENT]
+    stamps = pd.date_range("2024-03-14 23:00", periods=4, freq="30min")
+    assert times(saved(log(stamps.strftime("%y/%m/%d %H:%M")))) == list(stamps)
+    assert times(saved(log(stamps.strftime("%d/%m/%y %H:%M")))) == list(stamps)
+
+
 def test_mixed_orders_are_refused(saved):
     with pytest.raises(InputError, match="mixes"):
         times(saved(log(["13/02/2024", "02/14/2024"])))
