@@ -78,8 +78,7 @@ def _measure(label, limit_s, lab):
 @contextmanager
 def _served(lab):
     command = [sys.executable, "-m", "pvaging.bench", "serve", str(lab), "--port", "0"]
-    quiet = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
-    with subprocess.Popen(command, **quiet) as server:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             address = server.stdout.readline().strip()
             with httpx.Client(base_url=address, timeout=600, trust_env=False) as client:
