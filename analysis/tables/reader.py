@@ -23,11 +23,11 @@ from pvaging.analysis.tables.layout.blocks import (
     turned,
 )
 from pvaging.analysis.tables.layout.header_rows import count_known
-from pvaging.analysis.tables.layout.metadata import metadata_of, pairs_in
+from pvaging.analysis.tables.layout.metadata import metadata_of, repeated_keys, results_in
 from pvaging.analysis.tables.options import ReadOptions
 from pvaging.analysis.tables.parsing.cells import is_value
 from pvaging.analysis.tables.parsing.headers import fit
-from pvaging.analysis.tables.table import Column, Skipped, Source, Table
+from pvaging.analysis.tables.table import Column, Table
 from pvaging.analysis.tables.values.chunks import AnotherTableError
 from pvaging.analysis.tables.values.extraction import (
     Extract,
@@ -37,9 +37,11 @@ from pvaging.analysis.tables.values.extraction import (
     stated,
     where,
 )
+from pvaging.analysis.tables.values.parts import source_of, with_metadata
 from pvaging.results_schema.errors import InputError
 
 _ROWS_SEARCHED = 200
+_ROWS_OF_A_LISTING = 600
 _OF_A_SWEEP = (fields.VOLTAGE, fields.CURRENT, fields.TIME)
 _CATEGORICAL_BYTES = 1_000_000
 
@@ -135,6 +137,7 @@ class TableFile:
         source = source_of(extracts)
         warnings += [each for part in extracts for each in part.warnings]
         warnings += skip_warnings(source.rows_skipped) + self._neighbours(parts)
+        warnings += self._other_values(parts[0])
         if not source.rows_read:
             reasons = ", ".join(each.reason for each in source.rows_skipped) or "it has no rows"
             raise InputError(f"{source.where()}: no row can be used ({reasons}); check the export")
@@ -182,7 +185,7 @@ class TableFile:
             if not found >= set(_OF_A_SWEEP[:2]) or fields.TIME in found:
                 return
         for sheet in self.sheets:
-            if metadata := pairs_in(sheet.rows[: 3 * _ROWS_SEARCHED]):
+            if metadata := results_in(sheet.rows[:_ROWS_OF_A_LISTING]):
                 yield metadata_block(sheet, metadata)
 
     def _one_table(self, choices: list[Choice], warnings: list[str]) -> list[Choice]:
@@ -230,6 +233,19 @@ class TableFile:
         last = parts[-1].block
         after = (b for b in self.blocks if b.sheet is last.sheet and b.start == last.end)
         return [f"the table was taken to end before line {b.line}, a new header" for b in after]
+
+    def _other_values(self, choice: Choice) -> list[str]:
+        """Keys and values make one row, so a key that comes again would be passed over."""
+        if choice.block.line:
+            return []
+        sheet = next(each for each in self.sheets if each.name == choice.block.sheet.name)
+        keys = repeated_keys(sheet.rows[:_ROWS_OF_A_LISTING])
+        return [
+            f"'{pick.header}' is stated more than once; took {choice.block.sample[column][0]}"
+            for pick in choice.picks
+            for column in pick.columns
+            if keys & {pick.header, pick.header.rpartition(" [")[0]}
+        ]
 
     def _frame(self, extracts: list[Extract]) -> pd.DataFrame:
         frames = [pd.DataFrame(part.values, index=part.lines, copy=False) for part in extracts]
@@ -304,36 +320,3 @@ def _merit(table: list[Choice]) -> tuple[int, int]:
 
 def _place(block: Block) -> str:
     return (f"sheet '{block.sheet.name}', " if block.sheet.name else "") + f"line {block.line}"
-
-
-def with_metadata(parts: Sequence[Choice]) -> Iterator[tuple[Choice, dict[str, str]]]:
-    """Each of several stacked tables with its own metadata, over that of the sheet's first."""
-    previous: Block | None = None
-    first: dict[str, str] = {}
-    for part in parts:
-        follows = previous is not None and previous.sheet is part.block.sheet
-        own = metadata_of(part.block, previous.end if previous and follows else 0)
-        first = first if follows else own
-        yield part, first | own
-        previous = part.block
-
-
-def source_of(extracts: Sequence[Extract]) -> Source:
-    """One account of several parts of a file."""
-    first = extracts[0]
-    sheet = first.block.sheet
-    skipped: dict[str, Skipped] = {}
-    for each in (each for part in extracts for each in part.skipped):
-        before = skipped.get(each.reason, Skipped(each.reason, 0, each.first_line))
-        skipped[each.reason] = Skipped(each.reason, before.rows + each.rows, before.first_line)
-    return Source(
-        file=str(sheet.path),
-        sheet=", ".join(dict.fromkeys(part.block.sheet.name or "" for part in extracts)) or None,
-        encoding=sheet.encoding,
-        header_line=first.block.line or None,
-        columns=list(dict.fromkeys(column for part in extracts for column in part.columns)),
-        rows_read=sum(len(part.lines) for part in extracts),
-        rows_skipped=list(skipped.values()),
-        area_m2=first.area_m2,
-        turned=sheet.turned,
-    )

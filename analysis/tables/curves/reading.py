@@ -25,7 +25,7 @@ from pvaging.analysis.tables.layout.blocks import Block, cell_at
 from pvaging.analysis.tables.layout.header_rows import count_known
 from pvaging.analysis.tables.layout.metadata import pairs_in
 from pvaging.analysis.tables.options import ReadOptions
-from pvaging.analysis.tables.reader import TableFile, open_table, source_of, with_metadata
+from pvaging.analysis.tables.reader import TableFile, open_table
 from pvaging.analysis.tables.table import Source
 from pvaging.analysis.tables.values.chunks import TEXT, AnotherTableError
 from pvaging.analysis.tables.values.extraction import (
@@ -34,6 +34,7 @@ from pvaging.analysis.tables.values.extraction import (
     skip_warnings,
     stated,
 )
+from pvaging.analysis.tables.values.parts import source_of, with_metadata
 from pvaging.results_schema.errors import InputError
 
 Found = tuple[Extract, list[FileCurve]]

@@ -7,6 +7,7 @@ from itertools import accumulate
 from pvaging.analysis.tables.files.delimiters import SPACES
 from pvaging.analysis.tables.files.sheets import Sheet
 from pvaging.analysis.tables.layout.spaced import join_brackets
+from pvaging.analysis.tables.parsing.cells import MISSING
 from pvaging.analysis.tables.parsing.headers import is_known, parse_header
 from pvaging.analysis.tables.parsing.units import looks_like_unit
 
@@ -28,7 +29,7 @@ def _bare(cell: str) -> str:
 
 def is_subheader(cells: Sequence[str]) -> bool:
     """Whether a row gives units, or a logger's kind of averaging, for the names above it."""
-    filled = [_bare(cell) for cell in cells if _bare(cell).strip("-")]
+    filled = [_bare(cell) for cell in cells if cell not in MISSING and _bare(cell).strip("-")]
     units = [cell for cell in filled if looks_like_unit(cell) or _NO_UNIT.fullmatch(cell)]
     numbers = [cell for cell in filled if cell.lstrip("+-")[:1].isdigit() and cell != "1"]
     are_most = len(units) > len(filled) / 2 or len(units) == len(filled) / 2 > 2

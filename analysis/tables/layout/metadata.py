@@ -1,15 +1,18 @@
 """The keys and values that stand above, beside or below a table."""
 
-import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise, takewhile
 
 from pvaging.analysis.tables.files.delimiters import Row
 from pvaging.analysis.tables.layout.blocks import Block, cell_at
+from pvaging.analysis.tables.layout.header_rows import count_known
 from pvaging.analysis.tables.parsing.cells import NUMBER, is_value, kind_of
 from pvaging.analysis.tables.parsing.units import known_scale, looks_like_unit
 
 _ROWS = 500
+_SECTION = re.compile(r"\[[^\]]+\]")
 _UNIT_KEY = re.compile(r"(?<![a-z])(?:units?|einheit(?:en)?|unidad(?:es)?)\b", re.IGNORECASE)
 _PAIR = re.compile(r"([^:=]*[^\W\d_][^:=]*?)\s*(?:=|:(?!\d\d\b)|(?<!\d):)\s*(.+)")
 
@@ -21,6 +24,22 @@ def pairs_in(rows: Iterable[Row]) -> dict[str, str]:
         for key, value in _pairs(_cells(row)):
             pairs.setdefault(key.strip("#:=; \t"), value)
     return pairs
+
+
+def results_in(rows: Sequence[Row]) -> dict[str, str]:
+    """The pairs of a result file. Of a key in several sections, that of the fullest holds."""
+    starts = [i for i, row in enumerate(rows) if _SECTION.fullmatch("".join(row.cells))]
+    sections = [pairs_in(rows[a:b]) for a, b in pairwise([0, *starts, len(rows)])]
+    pairs: dict[str, str] = {}
+    for section in sorted(sections, key=lambda each: -count_known(list(each))):
+        pairs = section | pairs
+    return pairs
+
+
+def repeated_keys(rows: Iterable[Row]) -> set[str]:
+    """The keys that are stated with more than one value."""
+    pairs = {pair for row in rows for pair in pairs_in([row]).items()}
+    return {key for key, count in Counter(key for key, _ in pairs).items() if count > 1}
 
 
 def _cells(row: Row) -> list[str]:
@@ -45,7 +64,7 @@ def _pairs(cells: list[str]) -> Iterator[tuple[str, str]]:
             if len(cells) > 1 and _is_unit(cells[0]) and is_value(cells[1]):
                 cells = [cells[1], cells[0], *cells[2:]]
             size = 2 if len(cells) > 1 and _is_unit(cells[1]) and is_value(cells[0]) else 1
-            values = list(itertools.takewhile(is_value, cells))
+            values = list(takewhile(is_value, cells))
             size = max(size, len(values))
             yield key, ("; " if len(values) > 1 else " ").join(cells[:size])
             cells = cells[size:]

@@ -156,6 +156,8 @@ def has_word(text: str, word: str) -> bool:
 @lru_cache(maxsize=65536)
 def fit(text: str, field: Field) -> Fit | None:
     """How a header fits a field, judged by its words and its unit alone."""
+    if text.startswith(("±", "+/-")):
+        return None
     header, runs = parse_header(text), _runs(text)
     for weak, spellings in ((False, (*field.spellings, field.name)), (True, field.fallback)):
         for spelling in sorted(_folded(spellings) & runs.keys(), key=lambda s: (-len(s), s)):

@@ -252,6 +252,11 @@ def test_a_row_without_numbers_does_not_end_the_table(saved, row):
     assert [each.first_line for each in table.source.rows_skipped] == [3]
 
 
+def test_a_spreadsheet_error_is_no_unit(saved):
+    table = read_table(saved("Year,Pmax\n1,#DIV/0!\n2,298\n"), [PMAX])
+    assert (list(table.frame.index), table.source.rows_skipped[0].first_line) == ([3], 2)
+
+
 def test_a_header_may_hold_hours(saved):
     table = read_table(saved("Sample,0 h,500 h\nA,300,297\nB,310,308\n"), [SAMPLE, fields.OTHERS])
     assert table.many(fields.OTHERS).to_dict("list") == {"0 h": [300, 310], "500 h": [297, 308]}

@@ -113,6 +113,12 @@ def test_one_of_several_tables_in_a_sheet(shared):
     assert tuple(table.frame.iloc[0]) == pytest.approx((212, 5.456, 50.11, 0.776))
 
 
+def test_a_key_in_several_sections_comes_from_the_one_with_the_results(shared):
+    table = read_table(shared / "data/loana/32_14.res", [fields.VOC, fields.RS])
+    assert table.frame["rs_ohm"].item() == pytest.approx(0.279 / 3.96)
+    assert "more than once; took 0.279" in table.warnings[0]
+
+
 def test_results_as_keys_and_values(shared):
     table = read_table(shared / "data/loana/32_14.res", [fields.VOC], [fields.IMP, fields.SAMPLE])
     assert tuple(table.frame.iloc[0]) == (pytest.approx(0.7034), pytest.approx(0.1463), "32_14")
