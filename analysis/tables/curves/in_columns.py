@@ -127,10 +127,14 @@ def cut_at_titles(choice: Choice) -> list[Choice]:
         between = block.sheet.rows[end : index[following[0].line]] if following else block.notes
         notes = [row for row in between if any(row.cells)]
         parts.append(replace(block, start=start, rows=run, notes=notes, end=end, is_last=False))
-    spans = [np.ptp(each) if len(each := sampled_numbers(part, column)) else 0 for part in parts]
-    if min(spans) < 0.7 * np.ptp(sampled_numbers(block, column)):
+    if min(_span(part, column) for part in parts) <= 0.7 * _span(block, column):
         return [choice]  # a remark in the middle of a sweep
     return [replace(choice, block=part) for part in parts]
+
+
+def _span(block: Block, column: int) -> float:
+    values = sampled_numbers(block, column)
+    return float(np.ptp(values)) if len(values) else 0.0
 
 
 def column_curves(
