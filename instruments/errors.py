@@ -9,3 +9,11 @@ class InstrumentError(PvagingError):
 
 class LinkError(InstrumentError):
     """No sound reply came, even after the retries. A later call opens the link again."""
+
+
+class OtherModelError(InstrumentError):
+    """The right family answered, but not the model whose rating the settings name."""
+
+    def __init__(self, message: str, identity: str) -> None:
+        super().__init__(message)
+        self.identity = identity

@@ -123,6 +123,8 @@ def _outputs(bench: "BenchFile") -> Problems:
         if bench.roles.switch and position.contact is not None
     ]
     for name, settings in bench.instruments.items():
+        own = getattr(settings, "own_outputs", {})
+        jobs += [(f"instruments.{name}.{key}", name, output) for key, output in own.items()]
         if isinstance(settings, LampFieldSettings):
             owner = settings.switched_by
             if owner not in switching:

@@ -152,6 +152,6 @@ def _driver(name: str, table: Json, file: str | Path) -> type[Device]:
     if not isinstance(table.get("driver"), str):
         raise InputError(f"{place}: is missing or is not text; {suggest('', DRIVERS)}")
     try:
-        return driver_class(table["driver"])
+        return driver_class(table["driver"], Path(file).parent)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from pvaging.instruments.clock import Clock, RealClock, ScaledClock
 from pvaging.instruments.drivers.lamp_field import LampField, LampFieldSettings
-from pvaging.instruments.link import Port, VisaPort, Wire
+from pvaging.instruments.link import Port, Wire, open_port
 from pvaging.instruments.rig import Rig
 from pvaging.instruments.simulator.pc import SimulatedPC
 from pvaging.instruments.simulator.settings import SimulatorSettings, WeatherSettings
@@ -79,6 +79,7 @@ def build_simulator(
         settings,
         clock,
         _sky(bench, settings, started or clock.now(), weather_file or _weather_file(bench)),
+        Path(bench.file).parent,
     )
     for sample in samples:
         if sample.position and sample.position in bench.positions:
@@ -148,7 +149,7 @@ def _devices(bench: "BenchFile", clock: Clock, simulator: Simulator | None) -> d
     for name, table in bench.instruments.items():
         if not isinstance(table, LampFieldSettings):
             driver: Any = bench.drivers[name]
-            connect = partial(_reach_emulator, simulator, name) if simulator else VisaPort
+            connect = partial(_reach_emulator, simulator, name) if simulator else open_port
             devices[name] = driver(name, table, clock, connect)
     for name, table in bench.instruments.items():
         if isinstance(table, LampFieldSettings):
@@ -159,4 +160,4 @@ def _devices(bench: "BenchFile", clock: Clock, simulator: Simulator | None) -> d
 def _reach_emulator(simulator: Simulator, name: str, address: str, wire: Wire) -> Port:
     if simulator.world.settings.transport == "direct":
         return simulator.connect(name, wire)
-    return VisaPort(simulator.serve(name), wire)
+    return open_port(simulator.serve(name), wire)

@@ -11,7 +11,7 @@ from pymeasure.instruments import Instrument
 
 from pvaging.instruments.clock import Clock
 from pvaging.instruments.errors import InstrumentError
-from pvaging.instruments.link import Link, Port, VisaPort, Wire
+from pvaging.instruments.link import Link, Port, Wire, open_port
 from pvaging.instruments.link.ports import Parity
 from pvaging.results_schema.settings import Settings
 from pvaging.results_schema.units import Unit
@@ -49,6 +49,11 @@ class DeviceSettings(Settings):
     """A table ``[instruments.NAME]``."""
 
     driver: str = ""
+
+    @classmethod
+    def example(cls) -> dict[str, Any]:
+        """Keys, other than the address, with which the conformance suite can try the driver."""
+        return {}
 
 
 class LinkSettings(DeviceSettings):
@@ -97,6 +102,8 @@ class Device:
     """Maker and model, for people."""
     roles: ClassVar[tuple[Role, ...]]
     Settings: ClassVar[type[DeviceSettings]] = DeviceSettings
+    counterpart: ClassVar[str] = ""
+    """Software from other hands that the tests hold the driver or its emulator against."""
     name: str
 
     def identify(self) -> str:
@@ -107,6 +114,14 @@ class Device:
 
     def forgot_settings(self) -> bool:
         return False
+
+    def present_readings(self) -> dict[str, float]:
+        """What ``probe`` shows: all that can be read with no setting changed, not even set up."""
+        return {}
+
+    def remarks(self) -> list[str]:
+        """What ``probe`` warns of after those readings: alarms, and what could not be learnt."""
+        return []
 
     def close(self) -> None:
         """Nothing, unless it has a link."""
@@ -154,7 +169,7 @@ class Driver(Device, Instrument):  # type: ignore[misc]
         name: str,
         settings: Any,
         clock: Clock,
-        connect: Callable[[str, Wire], Port] = VisaPort,
+        connect: Callable[[str, Wire], Port] = open_port,
     ) -> None:
         self.settings, self.clock = settings, clock
         self.link = Link(name, settings.address, settings.applied_to(self.wire), clock, connect)

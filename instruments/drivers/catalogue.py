@@ -1,8 +1,14 @@
-"""Every driver by its name in ``bench.toml``. A class is imported only when it is asked for."""
+"""Every driver by its name in ``bench.toml``. A class is imported only when it is asked for.
+
+Besides the names here, a driver is named by an installed package's entry point, or as
+``"file.py:Class"``.
+"""
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pvaging.instruments.drivers import plugins
 from pvaging.results_schema.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -19,19 +25,31 @@ DRIVERS = {
 """The emulator of ``drivers/x.Y`` is ``simulator/emulators/x.YEmulator``."""
 
 
-def driver_class(name: str) -> "type[Device]":
-    found: type[Device] = _load("drivers", name, "")
+def driver_names() -> list[str]:
+    """Those that are built in or installed."""
+    return sorted({*DRIVERS, *plugins.installed()})
+
+
+def driver_class(name: str, folder: Path = Path()) -> "type[Device]":
+    """A driver's file is looked for from ``folder``."""
+    if name in DRIVERS:
+        found: type[Device] = _built_in("drivers", name, "")
+        return found
+    if not (plugins.names_a_file(name) or name in plugins.installed()):
+        raise InputError(f"'{name}' is not a known driver; {suggest(name, driver_names())}")
+    return plugins.load_driver(name, folder)
+
+
+def emulator_class(name: str, folder: Path = Path()) -> "type[Emulator]":
+    found: type[Emulator] = (
+        _built_in("simulator.emulators", name, "Emulator")
+        if name in DRIVERS
+        else plugins.load_emulator(name, driver_class(name, folder))
+    )
     return found
 
 
-def emulator_class(name: str) -> "type[Emulator]":
-    found: type[Emulator] = _load("simulator.emulators", name, "Emulator")
-    return found
-
-
-def _load(package: str, name: str, suffix: str) -> type:
-    if name not in DRIVERS:
-        raise InputError(f"'{name}' is not a known driver; {suggest(name, DRIVERS)}")
+def _built_in(package: str, name: str, suffix: str) -> type:
     module, _, title = DRIVERS[name].rpartition(".")
     found: type = getattr(import_module(f"pvaging.instruments.{package}.{module}"), title + suffix)
     return found

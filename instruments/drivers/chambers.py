@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import model_validator
 
 from pvaging.instruments.drivers.base import Driver, LinkSettings
-from pvaging.instruments.roles import ClimateRange
+from pvaging.instruments.roles import Climate, ClimateRange
 from pvaging.results_schema.units import Celsius, KelvinPerHour, Percent
 
 
@@ -50,6 +50,16 @@ class ChamberDriver(Driver):
         if not rated.humidity_control:
             raise self.error(f"has no humidity control, so it cannot hold {humidity_pct:g} %")
         self.require("a humidity", humidity_pct, rated.humidity_min, rated.humidity_max, "%")
+
+    def read_climate(self) -> Climate:
+        raise NotImplementedError
+
+    def present_readings(self) -> dict[str, float]:
+        climate = self.read_climate()
+        return {"temperature_c": climate.temperature_c, "humidity_pct": climate.humidity_pct}
+
+    def remarks(self) -> list[str]:
+        return [f"the chamber reports: {alarm}" for alarm in self.read_climate().alarms]
 
     def limit_temperature(self, low_c: float, high_c: float) -> None:
         """Nothing, unless the controller ``has_limits``."""

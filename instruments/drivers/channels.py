@@ -1,7 +1,7 @@
 """A logger's channels: which sensor is on which input, and how a signal becomes a reading."""
 
 import re
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -92,6 +92,10 @@ class LoggerSettings(LinkSettings):
                         f"'{users[number]}' and '{name}' both use channel {number}; move one"
                     )
         return channels
+
+    @classmethod
+    def example(cls) -> dict[str, Any]:
+        return {"channels": {"module_c": {"channel": 101, "sensor": "thermocouple", "type": "T"}}}
 
     @classmethod
     def inputs_of(cls, channel: Channel) -> tuple[int, ...]:

@@ -1,6 +1,6 @@
 """A field of lamps, sun or UV, switched in groups by another instrument's outputs."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, StrictInt, model_validator
 
@@ -23,6 +23,11 @@ class LampFieldSettings(DeviceSettings):
     warm_up: Seconds = 0.0
     restrike: Seconds = 0.0
     """How long a lamp must have been off before it is struck again."""
+
+    @classmethod
+    def example(cls) -> dict[str, Any]:
+        levels = [{"irradiance": "1000 W/m^2", "outputs": [1, 2]}]
+        return {"switched_by": "relays", "levels": levels, "warm_up": "3 min", "restrike": "9 min"}
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import field_validator, model_validator
 
 from pvaging.instruments.drivers.base import Driver, LinkSettings
-from pvaging.instruments.roles import Rating
+from pvaging.instruments.errors import OtherModelError
+from pvaging.instruments.roles import OperatingPoint, Rating
 from pvaging.results_schema.errors import suggest
 from pvaging.results_schema.units import Amperes, Volts, Watts
 
@@ -20,6 +21,10 @@ class SourceSettings(LinkSettings):
     voltage_max: Volts | None = None
     current_max: Amperes | None = None
     power_max: Watts | None = None
+
+    @classmethod
+    def example(cls) -> dict[str, Any]:
+        return {"model": next(iter(cls.models))}
 
     @field_validator("model", mode="before")
     @classmethod
@@ -49,6 +54,7 @@ class SourceSettings(LinkSettings):
             self.voltage_max or rated.voltage_v,
             self.current_max or rated.current_a,
             self.power_max or rated.power_w,
+            rated.corners,
         )
 
 
@@ -64,14 +70,21 @@ class SourceDriver(Driver):
         """Also refuses another model of the family, whose rating would differ."""
         identity = super().identify()
         if not self.is_model(identity):
-            raise self.error(
-                f"answers as {identity!r:.80}, not as model {self.settings.model}; "
-                "correct its model in bench.toml"
+            raise OtherModelError(
+                f"{self.name}: answers as {identity!r:.80}, not as model {self.settings.model}; "
+                "correct its model in bench.toml",
+                identity,
             )
         return identity
 
     def is_model(self, identity: str) -> bool:
         return bool(re.search(rf"(?<!\d){re.escape(self.settings.model)}(?!\d)", identity))
+
+    def read_point(self) -> OperatingPoint:
+        raise NotImplementedError
+
+    def present_readings(self) -> dict[str, float]:
+        return dict(self.read_point()._asdict())
 
     def require_rated(self, voltage_v: float = 0, current_a: float = 0, power_w: float = 0) -> None:
         rating = self.rating

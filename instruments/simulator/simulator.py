@@ -4,13 +4,14 @@ import math
 import threading
 from collections.abc import Collection, Mapping
 from copy import deepcopy
+from pathlib import Path
 from typing import Any
 
 from pvaging.instruments.clock import Clock
 from pvaging.instruments.drivers.catalogue import emulator_class
 from pvaging.instruments.link import Port, Wire
 from pvaging.instruments.simulator.connections import DirectPort, Outlet
-from pvaging.instruments.simulator.server import Server
+from pvaging.instruments.simulator.server import Caller, Server
 from pvaging.instruments.simulator.settings import LINK_FAULTS, Fault, SimulatorSettings
 from pvaging.instruments.simulator.world import Sky, Wiring, World
 from pvaging.results_schema.records import Json, Sample
@@ -26,18 +27,22 @@ class Simulator:
         settings: SimulatorSettings,
         clock: Clock,
         sky: Sky | None = None,
+        folder: Path = Path(),
     ) -> None:
-        """``instruments`` are the settings, by name, of those that have a link."""
+        """``instruments`` are the settings, by name, of those that have a link.
+
+        A user's own drivers are looked for from ``folder``.
+        """
         self.clock = clock
         self.world = World(wiring, settings, sky)
         self.lock = threading.RLock()
         self.outlets = {
             name: Outlet(
-                emulator_class(table.driver)(name, table, self.world), self.catch_up, self.lock
+                emulator_class(table.driver, folder)(name, table, self.world), self.catch_up, self.lock
             )
             for name, table in instruments.items()
         }
-        self._servers: dict[str, Server] = {}
+        self._servers: dict[str, Server | Caller] = {}
         self._timeline = _timeline(settings.fault)
         self._passed = 0
         self._next_s = self._next_time()
@@ -51,7 +56,8 @@ class Simulator:
     def serve(self, name: str, port: int = 0) -> str:
         """Put an instrument on a loopback port, unless it is on one, and return its address."""
         if name not in self._servers:
-            self._servers[name] = Server(self.outlets[name], port)
+            outlet = self.outlets[name]
+            self._servers[name] = (Caller if outlet.emulator.calls else Server)(outlet, port)
         return self._servers[name].address
 
     def close(self) -> None:

@@ -12,6 +12,10 @@ class Emulator:
 
     defaults: ClassVar[Json] = {}
     """Its state at power-on."""
+    calls: ClassVar[bool] = False
+    """It connects to its driver, and not the driver to it."""
+    not_settings: ClassVar[tuple[str, ...]] = ("errors",)
+    """The keys of ``state`` that mere reading may change."""
 
     def __init__(self, name: str, settings: Any, world: World) -> None:
         """``settings`` are its driver's: they say which model it is, and what is wired to it."""

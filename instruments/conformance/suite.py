@@ -1,0 +1,84 @@
+"""Which checks a driver must pass, and how they are run."""
+
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+from pvaging.instruments.conformance import chambers, every_role, lights, loggers, sources, switches
+from pvaging.instruments.conformance.trial import ConformanceError, Trial
+from pvaging.instruments.drivers.base import SIMULATED
+from pvaging.instruments.drivers.catalogue import driver_class, emulator_class
+from pvaging.instruments.drivers.lamp_field import LampField
+
+Step = Callable[[Trial], None]
+_SUITES: dict[str, tuple[Step, ...]] = {
+    "chamber": chambers.SUITE,
+    "light": lights.SUITE,
+    "tracer": sources.TRACER_SUITE,
+    "supply": sources.SUPPLY_SUITE,
+    "load": sources.LOAD_SUITE,
+    "switch": switches.SUITE,
+    "logger": loggers.SUITE,
+}
+_ON_HARDWARE: tuple[Step, ...] = (
+    every_role.keeps_one_identity,
+    every_role.can_be_set_up_twice,
+    chambers.reads_a_climate,
+    chambers.refuses_what_is_out_of_range,
+    chambers.takes_a_room_climate,
+    loggers.reads_every_channel,
+)
+"""These need no view of the truth, and switch on nothing but a chamber, at 25 °C."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """Calling it raises unless the driver passes. Each call has a new driver and a new bench."""
+
+    driver: str
+    role: str
+    step: Step
+    address: str
+    settings: Mapping[str, Any]
+
+    def __call__(self) -> None:
+        trial = Trial(self.driver, self.role, self.address, self.settings)
+        with closing(trial.device):
+            self.step(trial)
+
+    def __str__(self) -> str:
+        return f"{self.driver} as {self.role}: {self.step.__name__.replace('_', ' ')}"
+
+
+def checks_for(driver: str, address: str = SIMULATED, **settings: Any) -> list[Check]:
+    """The checks of all its roles, for ``pytest.mark.parametrize("check", ..., ids=str)``.
+
+    ``driver`` and ``settings`` are as in ``bench.toml``. The driver is tried on its emulator; on a
+    real ``address`` only the few checks are made that are harmless there.
+    """
+    kind = driver_class(driver)
+    if address == SIMULATED and kind is not LampField:
+        emulator_class(driver)
+    steps = [(kind.roles[0], step) for step in every_role.SUITE]
+    steps += [(role, step) for role in kind.roles for step in _SUITES[role]]
+    return [
+        Check(driver, role, step, address, settings)
+        for role, step in steps
+        if address == SIMULATED or step in _ON_HARDWARE
+    ]
+
+
+def check_driver(driver: str, address: str = SIMULATED, **settings: Any) -> list[str]:
+    """Run ``checks_for`` it. Returns their names, or raises one error that lists the failures."""
+    checks, failures = checks_for(driver, address, **settings), []
+    for check in checks:
+        try:
+            check()
+        except Exception as error:
+            kind = "" if isinstance(error, ConformanceError) else f"{type(error).__name__}: "
+            failures.append(f"{check}: {kind}{error}")
+    if failures:
+        summary = f"{len(failures)} of {len(checks)} checks failed"
+        raise ConformanceError("\n".join([summary, *failures]))
+    return [str(check) for check in checks]
