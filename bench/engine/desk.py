@@ -11,6 +11,7 @@ from pvaging.bench.engine.requests import (
     Credit,
     Extend,
     Join,
+    Note,
     Outcome,
     Request,
     Withdraw,
@@ -43,6 +44,8 @@ def _act(book: Logbook, request: Request) -> str:
     match request:
         case Command():
             return _command(book, request)
+        case Note():
+            return _note(book, request)
         case Answer():
             return answers.enter(book, request)
         case Credit():
@@ -58,9 +61,6 @@ def _act(book: Logbook, request: Request) -> str:
 def _command(book: Logbook, command: Command) -> str:
     progress, by = book.progress, command.by
     reason = f": {command.text}" if command.text else ""
-    if command.kind == "note":
-        book.event("note", command.text, by=by)
-        return "Noted."
     if command.kind == "pause":
         if PAUSE in progress.halts:
             raise InputError("the run is paused already; `pvaging continue` lets it go on")
@@ -80,6 +80,11 @@ def _command(book: Logbook, command: Command) -> str:
     progress.halts.clear()
     book.event("aborted", f"Aborted by {by}{reason}", by=by)
     return "Aborted: outputs go off, and the chamber dries and goes to room climate."
+
+
+def _note(book: Logbook, note: Note) -> str:
+    book.event("note", note.text, by=note.by, attachments=answers.attach(book, note.files))
+    return "Noted."
 
 
 def _credit(book: Logbook, credit: Credit) -> str:

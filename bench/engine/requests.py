@@ -14,8 +14,14 @@ class _Request(Record):
 
 
 class Command(_Request):
-    kind: Literal["pause", "continue", "abort", "note"]
+    kind: Literal["pause", "continue", "abort"]
     text: str = ""
+
+
+class Note(_Request):
+    kind: Literal["note"] = "note"
+    text: str
+    files: tuple[tuple[str, bytes], ...] = ()
 
 
 class Result(Record):
@@ -70,7 +76,7 @@ class Extend(_Request):
     leg: PlannedTest
 
 
-Request = Command | Answer | Credit | Withdraw | Join | Extend
+Request = Command | Note | Answer | Credit | Withdraw | Join | Extend
 REQUESTS: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="kind")])
 
 

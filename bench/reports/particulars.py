@@ -94,6 +94,9 @@ def deviations(run: Run) -> Iterator[Block]:
         yield Text(
             f"{len(events) - _MOST_EVENTS} more are in the record and its export.", "warning"
         )
+    for note in (event for event in events if event.kind == "note"):
+        for name in note.data.get("attachments", ()):
+            yield _photo(run, name, f"Note of {stamp(note.time_utc)}")
 
 
 def entries(run: Run) -> Iterator[Block]:
@@ -116,11 +119,14 @@ def entries(run: Run) -> Iterator[Block]:
     yield Table(["No.", "Time [UTC]", "Stage", "Test", "Sample", "Result", "By", "Remarks"], rows)
     shown = {name: e for e in run.standing_entries if e.kind != "flash" for name in e.attachments}
     for name, entry in shown.items():
-        caption = f"Entry {entry.number}, {entry.sample or 'all'}: {name.partition('-')[2]}"
-        if photo := printable_photo(run.attachments[name]):
-            yield Photo(caption, photo)
-        else:
-            yield Text(f"{caption} is kept in the record; it is no picture.", "note")
+        yield _photo(run, name, f"Entry {entry.number}, {entry.sample or 'all'}")
+
+
+def _photo(run: Run, name: str, occasion: str) -> Block:
+    caption = f"{occasion}: {name.partition('-')[2]}"
+    if photo := printable_photo(run.attachments[name]):
+        return Photo(caption, photo)
+    return Text(f"{caption} is kept in the record; it is no picture.", "note")
 
 
 def _finding(entry: Entry) -> str:

@@ -11,8 +11,8 @@ from pvaging.bench.engine import wiring
 from pvaging.bench.engine.logbook import Logbook
 from pvaging.bench.engine.requests import Extend, Join, Withdraw
 from pvaging.bench.runs import checking, fitness
-from pvaging.bench.runs.flash_files import read_attachment, read_flashes
-from pvaging.bench.runs.posting import Receipt, looking_at, operator_name, post
+from pvaging.bench.runs.flash_files import read_flashes
+from pvaging.bench.runs.posting import Receipt, looking_at, operator_name, post, read_attachment
 from pvaging.bench.runs.running import bench_path_of, recorded_bench
 from pvaging.bench.runs.steering import to_be_resumed
 from pvaging.results_schema.errors import InputError, suggest

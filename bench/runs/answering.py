@@ -8,8 +8,8 @@ from pathlib import Path
 from pvaging.analysis.tables import ReadOptions
 from pvaging.bench.engine.logbook import Logbook
 from pvaging.bench.engine.requests import Answer, Result
-from pvaging.bench.runs.flash_files import read_attachment, read_flashes
-from pvaging.bench.runs.posting import Receipt, looking_at, operator_name, post
+from pvaging.bench.runs.flash_files import read_flashes
+from pvaging.bench.runs.posting import Receipt, looking_at, operator_name, post, read_attachment
 from pvaging.bench.runs.steering import to_be_resumed
 from pvaging.results_schema import names
 from pvaging.results_schema.errors import InputError, suggest

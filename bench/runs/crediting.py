@@ -13,8 +13,7 @@ from pvaging.bench.engine import cursor
 from pvaging.bench.engine.logbook import Logbook
 from pvaging.bench.engine.progress import Outage, OutputDemand
 from pvaging.bench.engine.requests import Credit
-from pvaging.bench.runs.flash_files import read_attachment
-from pvaging.bench.runs.posting import Receipt, looking_at, operator_name, post
+from pvaging.bench.runs.posting import Receipt, looking_at, operator_name, post, read_attachment
 from pvaging.procedures.steps import Hold
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import PlannedTest

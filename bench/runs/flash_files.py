@@ -1,6 +1,5 @@
 """A flasher's file, matched to a run's samples by serial number."""
 
-import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from math import isfinite
@@ -14,18 +13,8 @@ from pvaging.analysis.tables import NoCurveError, ReadOptions, fields, open_tabl
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Curve, Sample
 
-LARGEST_ATTACHMENT_MB = 25
 _PARAMETERS = [fields.ISC, fields.VOC, fields.IMP, fields.VMP, fields.FF, fields.RS, fields.RSH]
 _STORED = [each.name for each in (fields.PMAX, *_PARAMETERS)]
-
-
-def read_attachment(path: Path) -> tuple[str, bytes]:
-    """A file to be kept in the record: a harmless name, and its bytes."""
-    if not path.is_file():
-        raise InputError(f"{path}: is not a file; check the path")
-    if path.stat().st_size > LARGEST_ATTACHMENT_MB * 1e6:
-        raise InputError(f"{path}: is above {LARGEST_ATTACHMENT_MB} MB; give a smaller file")
-    return re.sub(r"[^\w.+ -]", "_", path.name), path.read_bytes()
 
 
 def read_flashes(

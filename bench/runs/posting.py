@@ -1,6 +1,7 @@
 """Getting a request to a run, whether or not a process is running it."""
 
 import getpass
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -16,6 +17,7 @@ from pvaging.results_schema.folder import RunBusyError, run_lock
 from pvaging.results_schema.journal.writer import JournalWriter, post_request, request_outcome
 from pvaging.results_schema.records import RunState
 
+LARGEST_ATTACHMENT_MB = 25
 _PATIENCE_S = 20.0
 
 
@@ -36,6 +38,15 @@ def operator_name(by: str | None) -> str:
     with suppress(Exception):  # which error depends on the system
         return getpass.getuser()
     return "unknown"
+
+
+def read_attachment(path: Path) -> tuple[str, bytes]:
+    """A file to be kept in the record: a harmless name, and its bytes."""
+    if not path.is_file():
+        raise InputError(f"{path}: is not a file; check the path")
+    if path.stat().st_size > LARGEST_ATTACHMENT_MB * 1e6:
+        raise InputError(f"{path}: is above {LARGEST_ATTACHMENT_MB} MB; give a smaller file")
+    return re.sub(r"[^\w.+ -]", "_", path.name), path.read_bytes()
 
 
 @contextmanager

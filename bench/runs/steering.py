@@ -1,12 +1,19 @@
 """Steering a run from another terminal. Each action is recorded with the name of who took it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from pvaging.bench.engine.logbook import Logbook
-from pvaging.bench.engine.requests import Command
-from pvaging.bench.runs.posting import Receipt, operator_name, post, save_unattended
+from pvaging.bench.engine.requests import Command, Note
+from pvaging.bench.runs.posting import (
+    Receipt,
+    operator_name,
+    post,
+    read_attachment,
+    save_unattended,
+)
 from pvaging.results_schema.errors import InputError, PvagingError
 from pvaging.results_schema.folder import RunBusyError, run_lock
 from pvaging.results_schema.journal.writer import JournalWriter
@@ -29,11 +36,18 @@ def continue_run(run: str | PathLike[str], *, by: str | None = None, reason: str
     )
 
 
-def note(run: str | PathLike[str], text: str, *, by: str | None = None) -> Receipt:
-    """Add a remark to the record, of a run that has ended too."""
+def note(
+    run: str | PathLike[str],
+    text: str,
+    *,
+    photos: Sequence[str | PathLike[str]] = (),
+    by: str | None = None,
+) -> Receipt:
+    """Add a remark to the record, of a run that has ended too. It is its photos' caption."""
     if not text.strip():
         raise InputError("the note is empty; give its text")
-    return post(Path(run), Command(kind="note", by=operator_name(by), text=text))
+    files = tuple(read_attachment(Path(photo)) for photo in photos)
+    return post(Path(run), Note(by=operator_name(by), text=text, files=files))
 
 
 def abort(run: str | PathLike[str], *, by: str | None = None, reason: str = "") -> Receipt:

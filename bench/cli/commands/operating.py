@@ -12,6 +12,10 @@ from pvaging.bench.views.runs import receipt_view
 
 app = typer.Typer()
 
+Photos = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE", help="A photo to keep with it; may be repeated."),
+]
 By = Annotated[
     str | None, typer.Option(metavar="NAME", help="Who does this; by default, who is logged in.")
 ]
@@ -41,11 +45,12 @@ def abort(run: RunFolder, reason: Reason = "", by: By = None, as_json: JsonFlag 
 def note(
     run: RunFolder,
     text: Annotated[str, typer.Argument(help="The remark.")],
+    photo: Photos = None,
     by: By = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Add a remark to a run's record."""
-    show(bench.note(run, text, by=by), receipt_view, as_json)
+    show(bench.note(run, text, photos=photo or (), by=by), receipt_view, as_json)
 
 
 @app.command(epilog='Example: pvaging answer e/run --sample M1 --value "850 Mohm"')
@@ -58,7 +63,7 @@ def answer(
         bool | None, typer.Option("--pass/--fail", help="The finding: --fail is a major defect.")
     ] = None,
     text: Annotated[str, typer.Option(help="What was seen or done.")] = "",
-    photo: Annotated[list[Path] | None, typer.Option(help="A photo to keep with it.")] = None,
+    photo: Photos = None,
     flash: FlashFile = None,
     supersedes: Annotated[
         int | None, typer.Option(metavar="ENTRY", help="The number of an entry that was wrong.")
