@@ -1,4 +1,7 @@
+from .acceleration import field_years, fit_acceleration
 from .degradation import degradation_by_stage, stage_table
+from .diagnosis import diagnose, diagnose_operation
+from .heat import HeatModel, Site, calibrate_delta, cumulative_heat
 from .iv import (
     analyse_curves,
     derive_coefficients,
@@ -7,13 +10,36 @@ from .iv import (
     stc_parameters,
     translate_to_stc,
 )
+from .lifetime import check_warranty, compare_sites, estimate_lifetime, fit_curve, heat_exposure
+from .outdoor import Pair, chamber_against_field, compare_modules, field_rate
+from .population import fit_population
+from .resource import residual_resource
 
 __all__ = [
+    "HeatModel",
+    "Pair",
+    "Site",
     "analyse_curves",
+    "calibrate_delta",
+    "chamber_against_field",
+    "check_warranty",
+    "compare_modules",
+    "compare_sites",
+    "cumulative_heat",
     "degradation_by_stage",
     "derive_coefficients",
+    "diagnose",
+    "diagnose_operation",
+    "estimate_lifetime",
+    "field_rate",
+    "field_years",
+    "fit_acceleration",
+    "fit_curve",
+    "fit_population",
     "fit_single_diode",
+    "heat_exposure",
     "iv_parameters",
+    "residual_resource",
     "stage_table",
     "stc_parameters",
     "translate_to_stc",

@@ -6,6 +6,7 @@ Steps 6 to 8 and Table 2 of Tae, Lee and Rho give the first four causes; the oth
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from math import isnan
 from typing import NamedTuple
 
@@ -74,7 +75,7 @@ class Branch(NamedTuple):
 
     loss: float
     seen: str
-    candidates: Sequence[str]
+    candidates: tuple[str, ...]
 
 
 def find_causes(
@@ -91,8 +92,10 @@ def find_causes(
         branches = _branches(initial, now, stress)
     findings: dict[str, Finding] = {}
     for branch in branches:
-        for finding in _rank(branch, stress):
-            findings.setdefault(finding.cause, finding)
+        for cause, why in _rank(branch.candidates, stress):
+            if cause not in findings:
+                evidence = f"{branch.seen}{why}."
+                findings[cause] = Finding(cause, evidence, MECHANISMS[cause].inspection)
     return list(findings.values())
 
 
@@ -110,7 +113,7 @@ def _around_light_soak(
         ]
     if early >= least:
         seen = f"{_fell('Pmax', early)} in stabilisation, before any stress"
-        branches.append(Branch(early, seen, ["light_induced"]))
+        branches.append(Branch(early, seen, ("light_induced",)))
     return branches
 
 
@@ -126,7 +129,9 @@ def _branches(before: Measured, after: Measured, stress: Stress) -> list[Branch]
     named.sort(key=lambda branch: -branch.loss)
     if after.stepped and not before.stepped:
         seen = "The curve has a new step, where a bypass diode carries the current of weak cells"
-        step = [Branch(losses.power, seen, [each]) for each in ("bypassed_substring", "cell_crack")]
+        step = [
+            Branch(losses.power, seen, (each,)) for each in ("bypassed_substring", "cell_crack")
+        ]
         return step + named
     return _with_voltage(named, losses, stress)
 
@@ -140,12 +145,12 @@ def _with_voltage(named: list[Branch], losses: Losses, stress: Stress) -> list[B
     if large and -math.expm1(-losses.voltage) >= _LEAST_VOC_STEP:
         # A diode conducts because cells behind it have failed, so their fault is named before it.
         step = f"{seen}: a step as large as a substring"
-        return [*named, Branch(losses.voltage, step, ["bypassed_substring"])]
+        return [*named, Branch(losses.voltage, step, ("bypassed_substring",))]
     leads = large and all(
         branch.candidates == _OPTICAL and branch.loss < losses.voltage for branch in named
     )
     if leads or "injection" in stress.severity:
-        candidates = ["light_induced"] if named else ["light_induced", "shunting"]
+        candidates = ("light_induced",) if named else ("light_induced", "shunting")
         return [Branch(losses.voltage, f"{seen}, as when recombination grows", candidates), *named]
     return named
 
@@ -165,7 +170,7 @@ def _signatures(
     shunt = 0.0 if isnan(losses.shunt + before.rsh_ohm + after.rsh_ohm) else losses.shunt
     if shunt:
         seen = f"{fell} and {_went('Rsh', before.rsh_ohm, after.rsh_ohm)}"
-        yield Branch(shunt, f"{seen}, {_share(shunt, losses)}", ["shunting"])
+        yield Branch(shunt, f"{seen}, {_share(shunt, losses)}", ("shunting",))
     rest = losses.fill_factor - shunt
     if isnan(before.rs_ohm + after.rs_ohm):
         pulled = losses.shunt > 2 * losses.series
@@ -179,10 +184,11 @@ def _signatures(
     yield Branch(rest, f"{seen}, {_share(rest, losses)}", candidates)
 
 
-def _rank(branch: Branch, stress: Stress) -> Iterator[Finding]:
-    """The candidates that the stress supports; all of them where it supports none."""
-    support = {cause: _support(cause, stress) for cause in branch.candidates}
-    best = max(support.values())
+@lru_cache(maxsize=1024)
+def _rank(candidates: tuple[str, ...], stress: Stress) -> Sequence[tuple[str, str]]:
+    """The candidates that the stress supports, each with why; all where it supports none."""
+    support = {cause: _support(cause, stress) for cause in candidates}
+    best, ranked = max(support.values()), []
     for cause in sorted(support, key=lambda cause: -support[cause]):
         unseen = stress.unobserved & MECHANISMS[cause].drivers.keys()
         if support[cause] < LEAST_SHARE * best and not unseen:
@@ -196,7 +202,8 @@ def _rank(branch: Branch, stress: Stress) -> Iterator[Finding]:
             why = "; the stress favours no candidate"
         else:
             why = "; no stress is known that would favour one candidate"
-        yield Finding(cause, f"{branch.seen}{why}.", MECHANISMS[cause].inspection)
+        ranked.append((cause, why))
+    return ranked
 
 
 def _support(cause: str, stress: Stress) -> float:

@@ -6,13 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pvaging.analysis.diagnosis.causes import Finding, find_causes
+from pvaging.analysis.diagnosis.fitting import Correction, Operation, PowerFit, fit_operation
 from pvaging.analysis.diagnosis.losses import LossShares, Measured, split_loss
-from pvaging.analysis.diagnosis.operation import (
-    OperationDiagnosis,
-    PowerFit,
-    judge_fit,
-)
-from pvaging.analysis.diagnosis.result import Operation, SampleDiagnosis, StageDiagnosis
+from pvaging.analysis.diagnosis.operation import OperationDiagnosis, judge_fit
+from pvaging.analysis.diagnosis.result import SampleDiagnosis, StageDiagnosis, without_cause
 from pvaging.analysis.diagnosis.signatures import typical
 from pvaging.analysis.diagnosis.stress import Stress
 from pvaging.analysis.outdoor.record import OperatingRecord
@@ -21,17 +18,19 @@ Day = np.datetime64
 
 WINDOWS_D = (7, 14, 28, 56)
 """A verdict pools a week, or more of a dull season until the readings suffice."""
+_SHARP_PCT = 1.0
+"""The first days serve as the initial power once they give it to within this."""
 _SUDDEN_PCT = 5.0
 """A last day that is so much worse than its week is a new fault, which pooling would hide."""
 
 
 @dataclass(frozen=True)
-class Outdoors:
+class Monitored:
     """One module's record, and what it is held against."""
 
     record: OperatingRecord
     id: str
-    gamma_pct_k: float
+    correction: Correction
     tolerance_pct: float
     initial: Measured | None
     """None: the record's own first days."""
@@ -47,10 +46,10 @@ class Outdoors:
             np.full(rows.stop - rows.start, np.nan) if each is None else each[rows]
             for each in (module.power_w, record.irradiance_w_m2, module.temperature_c)
         )
-        return Operation.of(power, light, heat, self.gamma_pct_k)
+        return fit_operation(power, light, heat, self.correction)
 
 
-def diagnose_days(module: Outdoors) -> SampleDiagnosis:
+def diagnose_days(module: Monitored) -> SampleDiagnosis:
     """The verdict on the last days, with each day's own as a stage."""
     record = module.record
     days = np.unique(record.day[np.isfinite(record.modules[module.id].power_w)])
@@ -60,7 +59,7 @@ def diagnose_days(module: Outdoors) -> SampleDiagnosis:
     if module.initial:
         initial = module.initial.pmax_w
     else:
-        end, found = _first_fit(module, days[0])
+        end, found = _first_fit(module, days[0], days[-1])
         if isinstance(found, str):
             return SampleDiagnosis(module.id, "cannot_tell", f"no initial power: {found}")
         if not len(days := days[days > end]):
@@ -72,7 +71,7 @@ def diagnose_days(module: Outdoors) -> SampleDiagnosis:
         return judge_fit(module.operation(first, last).fit, initial, module.tolerance_pct)
 
     daily = {day: judge(day, day) for day in days}
-    first, last, verdict = _latest(daily, judge)
+    first, last, verdict = _latest(module, daily, judge)
     findings, shares, stress = _explain(module, verdict, first, last)
     period = first if first == last else f"{first} to {last}"
     dated = replace(verdict, reason=f"{period}: {verdict.reason}")
@@ -89,7 +88,7 @@ def as_sample(
 ) -> SampleDiagnosis:
     reason = verdict.reason
     if verdict.status == "abnormal" and not findings:
-        reason += "; a cause needs Isc and Voc or FF, from before and after the loss"
+        reason += without_cause(verdict.loss_pct)
     return SampleDiagnosis(
         id,
         verdict.status,
@@ -104,16 +103,26 @@ def as_sample(
     )
 
 
-def _first_fit(module: Outdoors, start: Day) -> tuple[Day, PowerFit | str]:
+def _first_fit(module: Monitored, start: Day, last: Day) -> tuple[Day, PowerFit | str]:
+    """The first week's fit and its last day. A dull start takes longer, up to half the record."""
+    found: tuple[Day, PowerFit] | None = None
     for length in WINDOWS_D:
         end = start + length - 1
+        if found and end - start > last - end:
+            break
         if isinstance(fit := module.operation(start, end).fit, PowerFit):
-            return end, fit if fit.power_w > 0 else "the module gave none in its first days"
-    return end, fit
+            if not fit.power_w > 0:
+                return end, "the module gave none in its first days"
+            found = end, fit
+            if 100 * fit.margin_w(0.975) <= _SHARP_PCT * fit.power_w:
+                break
+    return found or (end, fit)
 
 
 def _latest(
-    daily: Mapping[Day, OperationDiagnosis], judge: Callable[[Day, Day], OperationDiagnosis]
+    module: Monitored,
+    daily: Mapping[Day, OperationDiagnosis],
+    judge: Callable[[Day, Day], OperationDiagnosis],
 ) -> tuple[Day, Day, OperationDiagnosis]:
     start, last = min(daily), max(daily)
     for length in WINDOWS_D:
@@ -121,15 +130,26 @@ def _latest(
         if (pooled := judge(first, last)).status != "cannot_tell" or first == start:
             break
     decided = [day for day, each in daily.items() if day >= first and each.status != "cannot_tell"]
-    if decided and (newest := daily[decided[-1]]).status == "abnormal":
-        sudden = (newest.loss_pct or 0) - (pooled.loss_pct or 0) > _SUDDEN_PCT
-        if sudden or pooled.status == "cannot_tell":
-            return decided[-1], decided[-1], newest
+    if not decided or (newest := daily[day := decided[-1]]).status != "abnormal":
+        return first, last, pooled
+    sudden = (newest.loss_pct or 0) - (pooled.loss_pct or 0) > _SUDDEN_PCT
+    if (sudden or pooled.status == "cannot_tell") and not _recovered(module, newest, day, last):
+        alone = f"{newest.reason}; this rests on one day, on which snow or dirt would look the same"
+        return day, day, replace(newest, reason=alone) if sudden else newest
     return first, last, pooled
 
 
+def _recovered(module: Monitored, verdict: OperationDiagnosis, day: Day, last: Day) -> bool:
+    """Whether the light since an abnormal day, too dull for a fit, shows half its loss gone."""
+    since = module.operation(day + 1, last)
+    if not len(since.power_w) or verdict.initial_w is None or verdict.loss_pct is None:
+        return False
+    per_sun_w = np.median(1000 * since.power_w / since.irradiance_w_m2)
+    return bool(100 * (1 - per_sun_w / verdict.initial_w) < verdict.loss_pct / 2)
+
+
 def _as_stages(
-    module: Outdoors, daily: Mapping[Day, OperationDiagnosis]
+    module: Monitored, daily: Mapping[Day, OperationDiagnosis]
 ) -> Iterator[StageDiagnosis]:
     for day, verdict in daily.items():
         findings, shares, _ = _explain(module, verdict, day, day)
@@ -140,7 +160,7 @@ def _as_stages(
 
 
 def _explain(
-    module: Outdoors, verdict: OperationDiagnosis, first: Day, last: Day
+    module: Monitored, verdict: OperationDiagnosis, first: Day, last: Day
 ) -> tuple[list[Finding], LossShares | None, Stress]:
     """The causes, from whichever baseline shows at least half of the loss in IV parameters."""
     seen = module.recorded(last) | module.told if module.recorded else module.told

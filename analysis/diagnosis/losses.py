@@ -104,8 +104,8 @@ def _resistive_parts(before: Measured, after: Measured, fill_factor: float) -> t
     series, shunt = _from_resistances(before, after)
     if isnan(series) and isnan(shunt):
         series, shunt = _from_power_point(before, after)
-    series, shunt = (part if isnan(part) else max(part, 0.0) for part in (series, shunt))
-    claimed = sum(part for part in (series, shunt) if not isnan(part))
+    series, shunt = 0.0 if series < 0 else series, 0.0 if shunt < 0 else shunt  # NaN stays
+    claimed = (series if series > 0 else 0.0) + (shunt if shunt > 0 else 0.0)
     scale = min(1.0, max(fill_factor, 0.0) / claimed) if claimed else 1.0
     return series * scale, shunt * scale
 

@@ -1,20 +1,23 @@
 """Diagnosis of every module of an outdoor run or log."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from pvaging.analysis.degradation import stage_table
 from pvaging.analysis.diagnosis import signatures
-from pvaging.analysis.diagnosis.daily import WINDOWS_D, Day, Outdoors, as_sample, diagnose_days
+from pvaging.analysis.diagnosis.daily import WINDOWS_D, Day, Monitored, as_sample, diagnose_days
 from pvaging.analysis.diagnosis.exposure import StressRecord
+from pvaging.analysis.diagnosis.fitting import Correction, fit_operation
 from pvaging.analysis.diagnosis.losses import Measured, measurements
-from pvaging.analysis.diagnosis.operation import check_gamma, judge_fit
-from pvaging.analysis.diagnosis.result import Diagnosis, Operation
+from pvaging.analysis.diagnosis.operation import judge_fit
+from pvaging.analysis.diagnosis.result import Diagnosis
 from pvaging.analysis.diagnosis.stress import Stress
 from pvaging.analysis.outdoor.loading import read_record
 from pvaging.analysis.outdoor.logs import read_log
 from pvaging.analysis.outdoor.record import OperatingRecord
+from pvaging.analysis.outdoor.temperature import module_temperature, temperature_coefficient
 from pvaging.analysis.tables import TableFile, fields
 from pvaging.results_schema import names
 from pvaging.results_schema.errors import InputError
@@ -22,25 +25,17 @@ from pvaging.results_schema.run import Run
 
 
 def diagnose_log(
-    file: TableFile, tolerance: float, told: Stress, initial: Measured | None, gamma: float | None
+    file: TableFile, tolerance: float, told: Stress, initial: Measured | None, given: float | None
 ) -> Diagnosis:
-    if gamma is None:
-        raise InputError(
-            f"{file.path}: correcting a log to 25 °C needs the power's temperature coefficient; "
-            'give it in %/K, and the initial power, as in --gamma -0.4 --initial "250 W"'
-        )
-    check_gamma(gamma)
-    warnings = []
-    if -0.02 < gamma < 0:
-        warnings.append(f"--gamma is in %/K, and {gamma:g} looks like a fraction: {100 * gamma:g}?")
+    """``given`` is γ in %/K."""
+    gamma, warnings = temperature_coefficient(given)
+    correction = Correction(gamma, gamma_assumed=given is None)
     if not file.has(fields.TIME):
-        return _diagnose_undated(file, tolerance, initial, gamma, warnings)
+        return _diagnose_undated(file, tolerance, initial, correction, warnings)
     record = read_log(file)
     if all(module.temperature_c is None for module in record.modules.values()):
-        raise InputError(
-            f"{record.name}: has no module temperature, without which power cannot be corrected "
-            "to 25 °C; name its column with --column module_temperature=HEADER"
-        )
+        record = _with_modelled_temperature(record)
+        correction = replace(correction, temperature_modelled=True)
     warnings += record.warnings
     if initial is None:
         if record.day[-1] - record.day[0] < WINDOWS_D[0]:
@@ -52,27 +47,49 @@ def diagnose_log(
             "no --initial was given, so each module is held against its own first days; another "
             "season, or dirt, can pass for a loss of a few per cent"
         )
-    found = signatures.from_columns(file, record, gamma)
-    samples = [
-        diagnose_days(Outdoors(record, id, gamma, tolerance, initial, found.get(id, {}), told))
+    swept = signatures.from_columns(file, record, gamma)
+    modules = (
+        Monitored(record, id, correction, tolerance, initial, swept.get(id, {}), told)
         for id in record.modules
-    ]
+    )
+    samples = list(map(diagnose_days, modules))
     return Diagnosis(samples, tolerance, False, record.source, [*warnings, *record.notes])
 
 
+def _with_modelled_temperature(record: OperatingRecord) -> OperatingRecord:
+    modelled, origin = module_temperature(record, next(iter(record.modules.values())))
+    if modelled is None:
+        raise InputError(
+            f"{record.name}: has no module or air temperature, without which power cannot be "
+            "corrected to 25 °C; name its column with --column module_temperature=HEADER"
+        )
+    modules = {id: replace(each, temperature_c=modelled) for id, each in record.modules.items()}
+    warning = (
+        f"The module's temperature is not logged, and was {origin}; a module close to a roof runs "
+        "up to 20 K hotter, which against --initial passes for a loss of up to 8 %."
+    )
+    return replace(record, modules=modules, warnings=[*record.warnings, warning])
+
+
 def _diagnose_undated(
-    file: TableFile, tolerance: float, initial: Measured | None, gamma: float, warnings: list[str]
+    file: TableFile,
+    tolerance: float,
+    initial: Measured | None,
+    correction: Correction,
+    warnings: list[str],
 ) -> Diagnosis:
     """Readings without a time are one period, with one fit for each module."""
     if initial is None:
         raise InputError(f'{file.path}: needs the initial power; give it as in --initial "250 W"')
     heat = fields.MODULE_TEMPERATURE if file.has(fields.MODULE_TEMPERATURE) else fields.TEMPERATURE
-    wanted = [fields.POWER, fields.IRRADIANCE, heat]
-    table, samples = file.read(wanted, [fields.SAMPLE]), []
+    factors = [fields.VOLTAGE, fields.CURRENT]
+    if file.has(fields.POWER) or not file.has(*factors):
+        factors = [fields.POWER]
+    table, samples = file.read([*factors, fields.IRRADIANCE, heat], [fields.SAMPLE]), []
     frame = table.frame.assign(sample=table.frame.get("sample", file.path.stem))
     for id, rows in frame.groupby("sample", sort=False, observed=True):
-        power, light, temperature = (rows[each.name] for each in wanted)
-        operation = Operation.of(power, light, temperature, gamma)
+        power = rows[[each.name for each in factors]].prod(axis=1)
+        operation = fit_operation(power, rows[names.IRRADIANCE], rows[heat.name], correction)
         verdict = judge_fit(operation.fit, initial.pmax_w, tolerance)
         samples.append(as_sample(str(id), verdict, operation))
     return Diagnosis(samples, tolerance, False, table.source, warnings + table.warnings)
@@ -88,10 +105,10 @@ def diagnose_rig(
         plate = sample.nameplate
         label = Measured(plate.pmax_w, plate.isc_a, plate.voc_v, np.nan, plate.imp_a, plate.vmp_v)
         known = flashed.get(id, label)
-        module = Outdoors(
+        module = Monitored(
             record,
             id,
-            plate.gamma_pmax_pct_k if gamma is None else gamma,
+            Correction(temperature_coefficient(gamma, sample)[0]),
             tolerance,
             initial or known,
             swept.get(id, {}),

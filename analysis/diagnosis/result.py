@@ -1,16 +1,15 @@
 """What a diagnosis says."""
 
 from dataclasses import dataclass, field
-from typing import Self
-
-from numpy.typing import ArrayLike
 
 from pvaging.analysis.diagnosis.causes import Finding
+from pvaging.analysis.diagnosis.fitting import Operation
 from pvaging.analysis.diagnosis.losses import LossShares
-from pvaging.analysis.diagnosis.operation import PowerFit, Status, at_25_c, fit_power
+from pvaging.analysis.diagnosis.operation import Status
 from pvaging.analysis.tables import Source
 from pvaging.results_schema.documents import INTERNAL
-from pvaging.results_schema.records import Floats
+
+_DEAD_PCT = 95.0
 
 
 @dataclass(frozen=True)
@@ -23,22 +22,6 @@ class StageDiagnosis:
     loss_pct: float | None = None
     causes: list[str] = field(default_factory=list)
     shares: LossShares | None = None
-
-
-@dataclass(frozen=True)
-class Operation:
-    """The readings that a verdict from operating data rests on."""
-
-    power_w: Floats
-    """At 25 °C."""
-    irradiance_w_m2: Floats
-    fit: PowerFit | str
-    """Or why there is none."""
-
-    @classmethod
-    def of(cls, power_w: ArrayLike, light: ArrayLike, heat_c: ArrayLike, gamma: float) -> Self:
-        corrected, irradiance = at_25_c(power_w, light, heat_c, gamma)
-        return cls(corrected, irradiance, fit_power(corrected, irradiance))
 
 
 @dataclass(frozen=True)
@@ -70,3 +53,10 @@ class Diagnosis:
     simulated: bool
     source: Source | None
     warnings: list[str]
+
+
+def without_cause(loss_pct: float | None) -> str:
+    """What to add to the reason of an abnormal sample for which no cause can be named."""
+    if (loss_pct or 0) > _DEAD_PCT:
+        return "; it gives next to nothing, so check its cables, connectors and junction box"
+    return "; a cause needs Isc and Voc or FF, from before and after the loss"

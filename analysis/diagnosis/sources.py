@@ -1,6 +1,5 @@
 """One diagnosis for every kind of source: a run, an outdoor log, or before and after values."""
 
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -30,8 +29,8 @@ def diagnose(
     """Whether each module has lost more than the tolerance, and the likely causes if so.
 
     The tolerance is an outdoor run's own, or else 1 %. ``stress`` adds, in words, what the source
-    does not show. ``initial_w`` and ``gamma_pct_k`` are for operating data: a log needs γ, and
-    without an initial power is held against its own first week.
+    does not show. ``initial_w`` and ``gamma_pct_k`` are for operating data: without them a log is
+    held against its own first week, and γ is assumed.
     """
     if (told := stress_from_words(stress)) is None:
         raise InputError(
@@ -39,17 +38,16 @@ def diagnose(
         )
     if not isinstance(source, Run) and is_run(source):
         source = read_run(source)
-    monitors = _monitors(source) if isinstance(source, Run) else {}
-    if tolerance_pct is None:
-        tolerance_pct = next(reversed(monitors.values()), TOLERANCE_PCT)
+    outdoors, own_pct = _monitored(source) if isinstance(source, Run) else (None, TOLERANCE_PCT)
+    tolerance_pct = own_pct if tolerance_pct is None else tolerance_pct
     check_tolerance(tolerance_pct)
     initial = None if initial_w is None else Measured(initial_w)
-    if isinstance(source, Run):
-        if outdoors := _outdoor_part(source, list(monitors)):
-            from pvaging.analysis.diagnosis.outdoors import diagnose_rig
+    # The outdoor analyses are imported where they are needed: a table of flashes starts faster.
+    if outdoors:
+        from pvaging.analysis.diagnosis.outdoors import diagnose_rig
 
-            return diagnose_rig(outdoors, tolerance_pct, told, initial, gamma_pct_k)
-    elif _is_log(file := open_table(Path(source), options)):
+        return diagnose_rig(outdoors, tolerance_pct, told, initial, gamma_pct_k)
+    if not isinstance(source, Run) and _is_log(file := open_table(Path(source), options)):
         from pvaging.analysis.diagnosis.outdoors import diagnose_log
 
         return diagnose_log(file, tolerance_pct, told, initial, gamma_pct_k)
@@ -62,28 +60,17 @@ def diagnose(
     return diagnose_stages(source, tolerance_pct, told, options)
 
 
-def _monitors(run: Run) -> dict[int, float]:
-    """The tolerance of each test that monitors modules outdoors, by the test's index."""
-    return {
-        index: step.get("tolerance_pct", TOLERANCE_PCT)
-        for index, test in enumerate(run.header.tests)
-        for step in test.steps
-        if step.get("kind") == "monitor"
-    }
+def _monitored(run: Run) -> tuple[Run | None, float]:
+    """The run's outdoor part, unless stages measured after it tell more; and its tolerance."""
+    from pvaging.analysis.outdoor.loading import monitors, outdoor_part
 
-
-def _outdoor_part(run: Run, tests: list[int]) -> Run | None:
-    """The run with its outdoor readings alone, unless stages measured after them tell more."""
-    readings = run.raw_readings
-    if not any(names.split_channel(str(name))[1] == names.POWER for name in readings):
-        return None
-    if run.header.tests:
-        readings = readings[readings[names.TEST].isin(tests)]
-    if not readings[names.EXPOSING].any():
-        return None
-    last_s = readings[names.ELAPSED][readings[names.EXPOSING].astype(bool)].max()
-    measured_later = len(run.stages) > 1 and run.stages[-1].elapsed_s >= last_s
-    return None if measured_later else replace(run, raw_readings=readings)
+    last_step = next(reversed(monitors(run).values()), {})
+    if outdoors := outdoor_part(run):
+        readings = outdoors.raw_readings
+        last_s = readings[names.ELAPSED][readings[names.EXPOSING].astype(bool)].max()
+        if len(run.stages) > 1 and run.stages[-1].elapsed_s >= last_s:
+            outdoors = None
+    return outdoors, last_step.get("tolerance_pct", TOLERANCE_PCT)
 
 
 def _is_log(file: TableFile) -> bool:

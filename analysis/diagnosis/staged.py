@@ -12,17 +12,23 @@ from pvaging.analysis.degradation.stages import baselines, spans
 from pvaging.analysis.diagnosis.causes import Finding, find_causes
 from pvaging.analysis.diagnosis.losses import Measured, measurements, split_loss
 from pvaging.analysis.diagnosis.operation import describe_loss, judge_loss
-from pvaging.analysis.diagnosis.result import Diagnosis, SampleDiagnosis, StageDiagnosis
+from pvaging.analysis.diagnosis.result import (
+    Diagnosis,
+    SampleDiagnosis,
+    StageDiagnosis,
+    without_cause,
+)
 from pvaging.analysis.diagnosis.stress import STRESS_WORDS, Stress, stress_from_words
 from pvaging.analysis.tables import Field, ReadOptions
 from pvaging.results_schema.run import Run
 
-STRESS = Field(
+_STRESS = Field(
     "stress",
     "stress, stressor, stress type, belastung, beanspruchung, estres, esfuerzo",
     kind="text",
     unless="hours, time, duration, level, stage, step",
 )
+_MOST_MISMATCH = 0.02
 
 
 class _Stage(NamedTuple):
@@ -42,7 +48,7 @@ def diagnose_stages(
     options: ReadOptions | None,
 ) -> Diagnosis:
     """``told`` is stress that the source does not show, which every sample saw."""
-    table = stage_table(source, options, extra=[STRESS])
+    table = stage_table(source, options, extra=[_STRESS])
     rows, ids = _stages(table.frame), table.frame["sample"].tolist()
     histories = {ids[span.start]: _measured_only(rows[span]) for span in spans(table.frame)}
     warnings = list(table.warnings)
@@ -51,6 +57,7 @@ def diagnose_stages(
         stresses = {id: _recorded(source, id, stages, told) for id, stages in histories.items()}
     else:
         stresses = _stated(histories, told, warnings)
+        warnings += _inconsistencies(table.frame)
     samples = [_sample(id, histories[id], stresses[id], tolerance_pct) for id in histories]
     if isinstance(source, Run):
         warnings += [
@@ -71,6 +78,19 @@ def _stages(frame: pd.DataFrame) -> list[_Stage]:
     names, roles, times = (frame[name].tolist() for name in ("stage", "role", "elapsed_s"))
     columns = (names, roles, measurements(frame), times, words, problems)
     return [_Stage(*row) for row in zip(*columns, strict=True)]
+
+
+def _inconsistencies(frame: pd.DataFrame) -> list[str]:
+    """A typing error in one of the four would move the loss, or give it a false cause."""
+    product_w = frame["isc_a"] * frame["voc_v"] * frame["ff"]
+    off = frame[(frame["pmax_w"] - product_w).abs() > _MOST_MISMATCH * product_w]
+    if off.empty:
+        return []
+    return [
+        f"Pmax is over {100 * _MOST_MISMATCH:g} % off Isc·Voc·FF in {len(off)} of the rows, first "
+        f"in {off['sample'].iloc[0]} at {off['stage'].iloc[0]}; check them, since the status rests "
+        "on Pmax and the causes on the others"
+    ]
 
 
 def _measured_only(stages: Sequence[_Stage]) -> list[_Stage]:
@@ -154,7 +174,7 @@ def _sample(
             f"W at '{initial.name}': {describe_loss(verdict.loss_pct, tolerance_pct)}"
         )
     if verdict.status == "abnormal" and not findings:
-        reason += "; a cause needs Isc and Voc or FF at both stages"
+        reason += without_cause(verdict.loss_pct)
     return SampleDiagnosis(
         sample,
         verdict.status,

@@ -30,9 +30,9 @@ _IN_WORDS = {
 STRESS_WORDS = "UV, heat, humidity, damp heat, thermal cycling, humidity freeze, mechanical, PID"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stress:
-    """Empty where nothing is known."""
+    """Empty where nothing is known. Hashed by identity: a table's modules share a few of them."""
 
     severity: Mapping[str, float] = field(default_factory=dict)
     evidence: Mapping[str, str] = field(default_factory=dict)
@@ -41,11 +41,16 @@ class Stress:
     """Kinds that may have acted unseen, and so rule no cause out. No run logs system voltage."""
 
     def __or__(self, other: "Stress") -> "Stress":
-        severity, evidence = (
-            {**self.severity, **other.severity},
-            {**self.evidence, **other.evidence},
-        )
-        return Stress(severity, evidence, self.unobserved | other.unobserved)
+        return _joined(self, other)
+
+
+@lru_cache(maxsize=1024)
+def _joined(first: Stress, second: Stress) -> Stress:
+    return Stress(
+        {**first.severity, **second.severity},
+        {**first.evidence, **second.evidence},
+        first.unobserved | second.unobserved,
+    )
 
 
 @lru_cache(maxsize=1024)

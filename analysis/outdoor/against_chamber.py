@@ -8,19 +8,21 @@ from pathlib import Path
 from statistics import fmean
 
 from pvaging.analysis.heat.balance import HeatModel
-from pvaging.analysis.lifetime.estimates import Interval, Point
+from pvaging.analysis.lifetime.estimates import Point
 from pvaging.analysis.lifetime.fitting import CannotFit, CurveFit, fit_curve
 from pvaging.analysis.lifetime.measurements import Measurements, from_run, from_table
 from pvaging.analysis.lifetime.settings import settings_for
 from pvaging.analysis.outdoor.compare import compare_modules
 from pvaging.analysis.outdoor.exposure import FieldHeat, field_heat, own_course
-from pvaging.analysis.outdoor.loading import Operation, read_record
+from pvaging.analysis.outdoor.loading import OutdoorSource, outdoor_part, read_record
 from pvaging.analysis.outdoor.pairs import Pair
-from pvaging.analysis.outdoor.performance import daily_performance, temperature_coefficient
+from pvaging.analysis.outdoor.performance import daily_performance
 from pvaging.analysis.outdoor.record import YEAR_D, OperatingRecord
+from pvaging.analysis.outdoor.temperature import temperature_coefficient
 from pvaging.analysis.tables import ReadOptions, Source
 from pvaging.results_schema.documents import INTERNAL
 from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.records import Interval
 from pvaging.results_schema.run import Run
 from pvaging.results_schema.store import is_run, read_run
 
@@ -78,7 +80,7 @@ class _FieldSide:
 
 def chamber_against_field(
     chamber: Run | str | PathLike[str],
-    outdoor: Operation,
+    outdoor: OutdoorSource,
     *,
     years: float | None = None,
     pairs: Sequence[Pair] | str | PathLike[str] = (),
@@ -147,6 +149,8 @@ def _chamber_side(
     if not isinstance(chamber, Run) and is_run(chamber):
         chamber = read_run(chamber)
     if isinstance(chamber, Run):
+        if not chamber.stages and outdoor_part(chamber):
+            raise InputError(f"{name}: is an outdoor run; give the chamber's test first")
         test, simulated = (
             from_run(chamber, settings_for(chamber, None).heat),
             chamber.header.simulated,
@@ -202,7 +206,7 @@ def _own_courses(
         if name in record.samples and record.samples[name].age_years:
             warnings.append(f"{name} is left out: it was not new, so its initial power is unknown.")
             continue
-        gamma, assumed = temperature_coefficient(record, name, gamma_pct_k)
+        gamma, assumed = temperature_coefficient(gamma_pct_k, record.samples.get(name))
         days, p_r, yearly = own_course(daily_performance(record, name, gamma), record.day[0])
         heats.append(heat := field_heat(record, name, model))
         points += [
@@ -229,7 +233,7 @@ def _judged(point: FieldPoint, fit: CurveFit) -> FieldPoint:
     return replace(
         point,
         chamber_p_r=None if math.isnan(expected) else expected,
-        chamber_interval=(low, high),
+        chamber_interval=(low, high) if high > 0 else None,  # every curve has ended before it
         inside=low <= point.p_r <= high,
     )
 

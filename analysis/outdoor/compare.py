@@ -1,6 +1,6 @@
 """Aged modules against new ones beside them, after Shen et al., Energies 2022, 15, 3851."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from os import PathLike
@@ -8,14 +8,14 @@ from os import PathLike
 import numpy as np
 
 from pvaging.analysis.outdoor import reduction, seasons
-from pvaging.analysis.outdoor.loading import Operation, read_record
+from pvaging.analysis.outdoor.loading import OutdoorSource, read_record
 from pvaging.analysis.outdoor.logs import read_log
 from pvaging.analysis.outdoor.pairs import Pair, pairs_in, read_pairs
 from pvaging.analysis.outdoor.record import OperatingRecord
 from pvaging.analysis.outdoor.reduction import Interval, PairReduction, annual_pct
 from pvaging.analysis.outdoor.seasons import Means, MonthWeather
 from pvaging.analysis.outdoor.smoothing import BRIGHT_W_M2, WINDOW_MIN, SmoothedPair, Smoother
-from pvaging.analysis.tables import ReadOptions, Source, TableFile, open_table
+from pvaging.analysis.tables import ReadOptions, Source, TableFile, fields, open_table
 from pvaging.results_schema.documents import INTERNAL
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Floats
@@ -61,7 +61,7 @@ class Comparison:
 
 
 def compare_modules(
-    data: Operation,
+    source: OutdoorSource,
     years: float | None = None,
     *,
     pairs: Sequence[Pair] | str | PathLike[str] = (),
@@ -84,20 +84,30 @@ def compare_modules(
     }
     common = Pair("aged", "reference").updated(for_all)
     given = read_pairs(pairs) if isinstance(pairs, str | PathLike) else pairs
-    if isinstance(data, str | PathLike) and not is_run(data):
-        file = open_table(data, options)
+    if isinstance(source, str | PathLike) and not is_run(source):
+        file = open_table(source, options)
         if seasons.holds_seasons(file):
             if given:
-                raise InputError(f"{data}: season means are paired already; leave out the pairs")
-            return _compare_table(file, common)
-        data = read_log(file)
-    record = read_record(data)
+                raise InputError(f"{source}: season means are paired already; leave out the pairs")
+            return _compare_table(file, common, hemisphere)
+        source = _read_log(file)
+    record = read_record(source)
     paired = [pair.updated(for_all) for pair in pairs_in(record, given)]
     return _compare_record(record, paired, window_min, hemisphere)
 
 
-def _compare_table(file: TableFile, common: Pair) -> Comparison:
-    means, table = seasons.read_seasons(file)
+def _read_log(file: TableFile) -> OperatingRecord:
+    try:
+        return read_log(file)
+    except InputError as error:
+        if file.has(fields.TIME):
+            raise
+        layout = "Season means need the columns Pair, Season, Reference and Aged"
+        raise InputError(f"{error}. {layout}") from None
+
+
+def _compare_table(file: TableFile, common: Pair, hemisphere: str | None) -> Comparison:
+    means, table = seasons.read_seasons(file, hemisphere or "north")
     ratio = common.nameplate_ratio
     pairs = []
     for name, unscaled in means.items():
@@ -131,8 +141,8 @@ def _compare_record(
         smoothed = smoother.pair(aged.power_w, reference.power_w)
         if smoothed.dead_days:
             warnings.append(
-                f"{pair.aged} or {pair.reference} gave nothing on {smoothed.dead_days} bright "
-                "days, which were left out as outages."
+                f"{pair.aged} or {pair.reference} gave nothing on {smoothed.dead_days} days, "
+                "which were left out as outages."
             )
         if not (smoothed.maxima_w[1] > 0).any():
             warnings.append(f"{pair.aged} and {pair.reference} have no day in common to compare.")
@@ -242,7 +252,7 @@ def _fleet(
 
 
 def _thin_seasons(pairs: list[PairReduction]) -> list[str]:
-    fewest: Mapping[str, int] = {
+    fewest = {
         season.period: season.days
         for season in sorted((s for p in pairs for s in p.seasons), key=lambda s: -(s.days or 0))
         if season.days is not None and season.days < _FEW_DAYS

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pvaging.analysis.heat.balance import HeatModel, heat_rate
-from pvaging.analysis.outdoor.performance import Performance, module_temperature
+from pvaging.analysis.outdoor.performance import Performance
 from pvaging.analysis.outdoor.record import DAY_S, YEAR_D, Integers, OperatingRecord, Times
+from pvaging.analysis.outdoor.temperature import module_temperature
 from pvaging.analysis.outdoor.year_on_year import yearly_changes
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Floats

@@ -1,5 +1,7 @@
 """An operating record from whatever holds one: a run, or a user's log."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -15,31 +17,52 @@ from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.run import Run
 from pvaging.results_schema.store import is_run, read_run
 
-Operation = str | PathLike[str] | Run | OperatingRecord
+OutdoorSource = str | PathLike[str] | Run | OperatingRecord
 """Anything that holds outdoor readings."""
 
 
-def read_record(data: Operation, options: ReadOptions | None = None) -> OperatingRecord:
+def read_record(source: OutdoorSource, options: ReadOptions | None = None) -> OperatingRecord:
     """Time, weather, and each module's power and temperature, with impossible values as NaN.
 
     A wide log has a power column for each module; a long one has a column that names the module.
     Voltage times current stands in for a missing power. DC is taken where there is AC too.
     """
-    if isinstance(data, OperatingRecord):
-        return data
-    if isinstance(data, Run):
-        return _from_run(data, f"run '{data.header.name}'")
-    if is_run(data):
-        return _from_run(read_run(data), str(data))
-    return read_log(open_table(data, options))
+    if isinstance(source, OperatingRecord):
+        return source
+    if isinstance(source, Run):
+        return _from_run(source, f"run '{source.header.name}'")
+    if is_run(source):
+        return _from_run(read_run(source), str(source))
+    return read_log(open_table(source, options))
 
 
-def _from_run(run: Run, name: str) -> OperatingRecord:
+def monitors(run: Run) -> dict[int, Mapping[str, Any]]:
+    """The steps that monitor modules outdoors, by the index of their test."""
+    return {
+        index: step
+        for index, test in enumerate(run.header.tests)
+        for step in test.steps
+        if step.get("kind") == "monitor"
+    }
+
+
+def outdoor_part(run: Run) -> Run | None:
+    """The run without its chamber tests' readings; None if it has logged no power outdoors."""
+    readings = run.raw_readings
+    if not any(names.split_channel(str(name))[1] == names.POWER for name in readings):
+        return None
+    outdoors = readings[names.TEST].isin(list(monitors(run)))
+    if not (outdoors & readings[names.EXPOSING].astype(bool)).any():
+        return None
+    return run if outdoors.all() else replace(run, raw_readings=readings[outdoors])
+
+
+def _from_run(whole: Run, name: str) -> OperatingRecord:
+    if (run := outdoor_part(whole)) is None:
+        raise InputError(f"{name}: holds no readings of power outdoors; give an outdoor run or log")
     readings = run.readings
     powers = {each.id: names.sample_channel(each.id, names.POWER) for each in run.header.samples}
     logged = [sample for sample, power in powers.items() if power in readings]
-    if not logged or not readings[names.EXPOSING].any():
-        raise InputError(f"{name}: holds no readings of a module's power; give an outdoor run")
     # While a run is paused its modules are off their loads, so their power says nothing.
     exposing = readings[names.EXPOSING].to_numpy(dtype=bool)
     stamps = pd.to_datetime(readings[names.TIME], utc=True).dt.tz_localize(None)

@@ -109,7 +109,8 @@ class _Log:
             self.notes.append("Power is voltage times current.")
         if not powers:
             raise InputError(
-                f"{self.table.where()}: has no column of power; name it with --column power=HEADER"
+                f"{self.table.where()}: has no column of power; name it with --column "
+                "power=HEADER. Energy is not read: divide it by the time between readings"
             )
         if turned := [label for label, power in powers.items() if _counts_negative(power)]:
             self.notes.append(f"Written as negative, and so turned: {', '.join(turned)}.")

@@ -5,20 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pvaging.analysis.outdoor.record import YEAR_D, Mask, ModuleRecord, OperatingRecord, Times
+from pvaging.analysis.outdoor.record import YEAR_D, Mask, OperatingRecord, Times
+from pvaging.analysis.outdoor.temperature import module_temperature
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Floats
 
-LIT_W_M2 = (200.0, 1200.0)
+_LINEAR_W_M2 = (200.0, 1200.0)
 """Power is proportional to irradiance between these; they are RdTools' limits too."""
-ASSUMED_GAMMA_PCT_K = -0.4
 
 _NIGHT_W_M2 = 20.0
 _OUTAGE_OF_USUAL = 0.2
 _OUTLIER_OF_LOCAL = 0.25
 _LOCAL_DAYS = 31
 _ODD_DAY = 0.03
-_LEAST_OVERLAP = 100
 
 
 @dataclass(frozen=True)
@@ -42,59 +41,6 @@ class Performance:
     corrected: bool
 
 
-def temperature_coefficient(
-    record: OperatingRecord, module: str, given_pct_k: float | None
-) -> tuple[float, list[str]]:
-    """γ in %/K: the one given, else the nameplate's, else a usual one with a warning."""
-    if given_pct_k is None:
-        if module in record.samples:
-            return record.samples[module].nameplate.gamma_pmax_pct_k, []
-        return ASSUMED_GAMMA_PCT_K, [
-            f"No temperature coefficient was given, so {ASSUMED_GAMMA_PCT_K} %/K was assumed; give "
-            "the datasheet's with --gamma."
-        ]
-    if not (given_pct_k == 0 or -1 <= given_pct_k <= -0.02):
-        raise InputError(
-            f"--gamma {given_pct_k:g} is no module's temperature coefficient of power; give it in "
-            "%/K and with its sign, such as -0.45, or 0 for no correction"
-        )
-    return given_pct_k, []
-
-
-def module_temperature(record: OperatingRecord, module: ModuleRecord) -> tuple[Floats | None, str]:
-    """The measured temperature, modelled from the air's where it is absent; and which it is."""
-    measured, air, light = module.temperature_c, record.air_temperature_c, record.irradiance_w_m2
-    if measured is not None and np.isnan(measured).all():
-        measured = None
-    if air is None or light is None or np.isnan(air).all():
-        return measured, "not logged" if measured is None else "measured"
-    if measured is None:
-        return air + _rise_k(light, record.wind_speed_m_s), (
-            "modelled from the air's (Sandia model, open rack)"
-        )
-    lit = (light >= LIT_W_M2[0]) & ~np.isnan(air)
-    absent = lit & np.isnan(measured)
-    if not absent.any():
-        return measured, "measured"
-    # Scaled to the sensor, or the change from one to the other would pass for a change in power.
-    rise, both = _rise_k(light, record.wind_speed_m_s), lit & ~absent
-    if both.sum() >= _LEAST_OVERLAP:
-        rise = rise * np.median((measured[both] - air[both]) / rise[both])
-    return np.where(np.isnan(measured), air + rise, measured), (
-        f"measured, and modelled from the air's for {absent.sum()} readings in daylight"
-    )
-
-
-def _rise_k(irradiance_w_m2: Floats, wind_m_s: Floats | None) -> Floats:
-    from pvlib.temperature import TEMPERATURE_MODEL_PARAMETERS, sapm_module
-
-    model = TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_polymer"]
-    wind: Floats | float = 1.0
-    if wind_m_s is not None and not np.isnan(wind_m_s).all():
-        wind = np.where(np.isnan(wind_m_s), np.nanmedian(wind_m_s), wind_m_s)
-    return np.asarray(sapm_module(irradiance_w_m2, 0.0, wind, model["a"], model["b"]))
-
-
 def daily_performance(record: OperatingRecord, name: str, gamma_pct_k: float) -> Performance:
     """Normalise one module's power as PVWatts does, filter it, and take each day's mean."""
     module, light = record.module(name), record.irradiance_w_m2
@@ -103,51 +49,56 @@ def daily_performance(record: OperatingRecord, name: str, gamma_pct_k: float) ->
             f"{record.name}: has no irradiance, without which a loss cannot be told from a dull "
             "year; name its column with --column irradiance=HEADER"
         )
+    if not (light >= _LINEAR_W_M2[0]).any():
+        raise InputError(
+            f"{record.name}: the irradiance never reaches {_LINEAR_W_M2[0]:g} W/m²; if it is "
+            "written in another unit, say so as in --unit irradiance=kW/m2"
+        )
     temperature, origin = module_temperature(record, module)
     suns = light / 1000
     if temperature is not None and gamma_pct_k:
         suns = suns * (1 + gamma_pct_k / 100 * (temperature - 25))
     unknown = np.isnan(suns) | np.isnan(module.power_w)
     impossible = unknown & (False if module.impossible is None else module.impossible)
-    low, high = LIT_W_M2
+    low, high = _LINEAR_W_M2
 
-    sieve = _Sieve(len(light))
-    sieve.drop("night", f"below {_NIGHT_W_M2:g} W/m²", light < _NIGHT_W_M2)
-    sieve.drop("impossible", "an error code, or an impossible or frozen value", impossible)
-    sieve.drop("missing", "no power, irradiance or temperature", unknown)
-    sieve.drop("irradiance", f"outside {low:g} to {high:g} W/m²", (light < low) | (light > high))
-    rows = np.flatnonzero(sieve.kept)
+    filters = _Filters(len(light))
+    filters.drop("night", f"below {_NIGHT_W_M2:g} W/m²", light < _NIGHT_W_M2)
+    filters.drop("impossible", "an error code, or an impossible or frozen value", impossible)
+    filters.drop("missing", "no power, irradiance or temperature", unknown)
+    filters.drop("irradiance", f"outside {low:g} to {high:g} W/m²", (light < low) | (light > high))
+    rows = np.flatnonzero(filters.kept)
     power, suns, light, day = module.power_w[rows], suns[rows], light[rows], record.day[rows]
     ratio = power / suns
 
-    sieve.kept = np.ones(len(rows), dtype=bool)
+    filters.kept = np.ones(len(rows), dtype=bool)
     usual = np.quantile(ratio, 0.9) if ratio.size else 0.0
     out = ratio <= max(_OUTAGE_OF_USUAL * usual, 0.0)
-    sieve.drop("outage", f"at most {_OUTAGE_OF_USUAL:.0%} of the usual performance", out)
-    sieve.drop("clipping", *_clipping(power, suns, day, sieve.kept))
-    sieve.drop(
+    filters.drop("outage", f"at most {_OUTAGE_OF_USUAL:.0%} of the usual performance", out)
+    filters.drop("clipping", *_clipping(power, suns, day, filters.kept))
+    filters.drop(
         "outlier",
         f"over {_OUTLIER_OF_LOCAL:.0%} off the median of the {_LOCAL_DAYS} days around it",
-        _outliers(ratio, day, sieve.kept),
+        _outliers(ratio, day, filters.kept),
     )
-    kept = sieve.kept
+    kept = filters.kept
     days, index = np.unique(day[kept], return_inverse=True)
     means = np.bincount(index, (ratio * light)[kept]) / np.bincount(index, light[kept])
     odd = _odd_days(days, means)
     rule = f"a day over {_ODD_DAY:.0%} off both the week before it and the week after"
-    sieve.drop("odd day", rule, np.isin(day, days[odd]))
-    used, corrected = int(sieve.kept.sum()), temperature is not None
-    return Performance(days[~odd], means[~odd], sieve.filters, used, origin, corrected)
+    filters.drop("odd day", rule, np.isin(day, days[odd]))
+    used, corrected = int(filters.kept.sum()), temperature is not None
+    return Performance(days[~odd], means[~odd], filters.applied, used, origin, corrected)
 
 
-class _Sieve:
+class _Filters:
     def __init__(self, readings: int) -> None:
         self.kept = np.ones(readings, dtype=bool)
-        self.filters: list[Filtered] = []
+        self.applied: list[Filtered] = []
 
     def drop(self, name: str, rule: str, where: Mask) -> None:
         removed = int(np.count_nonzero(self.kept & where))
-        self.filters.append(Filtered(name, rule.replace("%", " %"), removed))
+        self.applied.append(Filtered(name, rule.replace("%", " %"), removed))
         self.kept = self.kept & ~where
 
 

@@ -5,14 +5,10 @@ from datetime import date
 
 import numpy as np
 
-from pvaging.analysis.outdoor.loading import Operation, read_record
-from pvaging.analysis.outdoor.performance import (
-    Filtered,
-    Performance,
-    daily_performance,
-    temperature_coefficient,
-)
+from pvaging.analysis.outdoor.loading import OutdoorSource, read_record
+from pvaging.analysis.outdoor.performance import Filtered, Performance, daily_performance
 from pvaging.analysis.outdoor.record import YEAR_D, OperatingRecord
+from pvaging.analysis.outdoor.temperature import temperature_coefficient
 from pvaging.analysis.outdoor.year_on_year import BLOCKS, Changes, rate_interval, yearly_changes
 from pvaging.analysis.tables import ReadOptions, Source
 from pvaging.results_schema.documents import INTERNAL
@@ -62,7 +58,7 @@ class FieldRate:
 
 
 def field_rate(
-    data: Operation,
+    source: OutdoorSource,
     gamma_pct_k: float | None = None,
     *,
     module: str | None = None,
@@ -72,9 +68,11 @@ def field_rate(
 
     ``gamma_pct_k`` is the temperature coefficient of power; a run knows it from its nameplates.
     """
-    record = read_record(data, options)
+    record = read_record(source, options)
     chosen = [record.module_id(module)] if module else list(record.modules)
-    gammas = {name: temperature_coefficient(record, name, gamma_pct_k) for name in chosen}
+    gammas = {
+        name: temperature_coefficient(gamma_pct_k, record.samples.get(name)) for name in chosen
+    }
     _require_two_years(record)
     rates, refusals, warnings = [], [], list(record.warnings)
     for name, (gamma, assumed) in gammas.items():

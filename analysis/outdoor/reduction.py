@@ -16,6 +16,7 @@ from pvaging.results_schema.documents import INTERNAL
 
 SEASONS_APART_PCT = 5.0
 """Ageing takes much the same share all year; unlike temperature coefficients add a point or two."""
+_HARDLY_AGEING_PCT = 85.0
 
 Interval = tuple[float, float]
 
@@ -97,6 +98,11 @@ def doubts(pairs: Sequence[PairReduction]) -> list[str]:
             f"{', '.join(stronger)}: the aged module gives more than its reference; check which is "
             "which, and the nameplates."
         )
+    if dead := [pair.id for pair in pairs if pair.total_pct > _HARDLY_AGEING_PCT]:
+        found.append(
+            f"{', '.join(dead)}: the aged module gives next to nothing; check its wiring, and that "
+            "both powers are in one unit."
+        )
     return found
 
 
@@ -122,16 +128,16 @@ def _disagreement(pairs: Sequence[PairReduction]) -> list[str]:
         return bool(np.ptp([each.reduction_pct for each in seasons]) > SEASONS_APART_PCT)
 
     seasons = sorted(fleet_seasons(pairs), key=lambda each: each.reduction_pct)
+    if not (some := [pair.id for pair in pairs if apart(pair.seasons)]):
+        return []  # the fleet's seasons can still differ, where other pairs stand for each
     if apart(seasons):
         low, high = seasons[0], seasons[-1]
         which = (
             f", from {low.reduction_pct:.1f} % in {low.period} to {high.reduction_pct:.1f} % in "
             f"{high.period}"
         )
-    elif some := [pair.id for pair in pairs if apart(pair.seasons)]:
-        which = f" by more than {SEASONS_APART_PCT:g} points for {', '.join(some)}"
     else:
-        return []
+        which = f" by more than {SEASONS_APART_PCT:g} points for {', '.join(some)}"
     bright = fleet_bright_pct(pairs)
     better = (
         "The figure from bright periods would tell, and needs a log with such periods in it."

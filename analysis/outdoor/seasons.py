@@ -22,6 +22,9 @@ _SEASON_WORDS = {
     "fall": ("fall", "autumn", "herbst", "otoño", "otono"),
     "winter": ("winter", "invierno"),
 }
+_MONTH_INITIALS = {"mam": 3, "jja": 6, "son": 9, "djf": 12}
+_SUMMARIES = ("total", "year", "annual", "all", "mean", "average", "jahr", "gesamt", "anual")
+"""Rows that sum up the seasons, and are computed anew."""
 _SEASON = Field("season", "season, jahreszeit, saison, estacion, temporada", kind="text")
 _PAIR = PAIR.but(fallback=[*fields.SAMPLE.spellings, "position", "id", "name"])
 _AGED = Field("aged_w", AGED_WORDS, "W", unless="nameplate, rated")
@@ -122,12 +125,15 @@ def holds_seasons(file: TableFile) -> bool:
     return any(not each.has(fields.TIME) for each in file.fitting([_SEASON], [fields.TIME]))
 
 
-def read_seasons(file: TableFile) -> tuple[Mapping[str, list[Means]], Table]:
+def read_seasons(file: TableFile, hemisphere: str) -> tuple[Mapping[str, list[Means]], Table]:
     """Each pair's season means from the columns Pair (optional), Season, Reference and Aged."""
     table = file.read([_SEASON, _REFERENCE, _AGED], [_PAIR], strict=True)
     pairs: dict[str, dict[str, Means]] = {}
     for line, row in table.frame.iterrows():
-        pair, season = row.get(_PAIR.name) or "1", _season(row[_SEASON.name], table.where(line))
+        if letters(row[_SEASON.name]) in _SUMMARIES:
+            continue
+        pair = row.get(_PAIR.name) or "1"
+        season = _season(row[_SEASON.name], hemisphere, table.where(line))
         if season in pairs.setdefault(pair, {}):
             raise InputError(
                 f"{table.where(line)}: pair '{pair}' has {season} twice; give each pair one row a "
@@ -139,10 +145,14 @@ def read_seasons(file: TableFile) -> tuple[Mapping[str, list[Means]], Table]:
                 "module's 0 W or more; correct or remove the row"
             )
         pairs[pair][season] = Means.of(season, row[_REFERENCE.name], row[_AGED.name])
+    if not pairs:
+        raise InputError(f"{table.where()}: has totals alone; give a row for each season")
     return {pair: by_season(seasons.items()) for pair, seasons in pairs.items()}, table
 
 
-def _season(written: str, where: str) -> str:
+def _season(written: str, hemisphere: str, where: str) -> str:
+    if first_month := _MONTH_INITIALS.get(letters(written)):
+        return season_of(first_month, hemisphere)
     for season, words in _SEASON_WORDS.items():
         if letters(written).startswith(words):
             return season

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter
+from scipy.ndimage import label, median_filter
 
 from pvaging.analysis.outdoor.record import Mask, OperatingRecord, Times, peak_of
 from pvaging.results_schema.errors import InputError
@@ -33,7 +33,7 @@ class SmoothedPair:
     maxima_w: Floats
     days_left_out: int
     dead_days: int
-    """Of those left out: bright days on which one of the two gave nothing at all."""
+    """Of those left out: the days in an outage of one of the two."""
     spikes: int
     bright_w: Floats | None
     """The mean power in bright periods in which both produce."""
@@ -47,7 +47,7 @@ class Smoother:
             raise InputError(f"--window {window_min:g} is no use; give 1 to 360 minutes")
         self.record = record
         step_s = max(record.interval_s, 60.0)  # faster readings are averaged over each minute
-        self.weights = savitzky_golay(int(window_min * 60 / step_s) // 2)
+        self.weights = _savitzky_golay(int(window_min * 60 / step_s) // 2)
         self.dropout = int(DROPOUT_S // step_s)
         slot = np.rint((record.seconds - record.seconds[0]) / step_s).astype(np.int64)
         # A gap need only be longer than a dropout, so a stray date costs no memory.
@@ -62,6 +62,8 @@ class Smoother:
         usable = brighter > _NIGHT_OF_PEAK
         spikes = _spikes(level, usable, 15 if self.dropout else 5)
         usable &= ~spikes
+        outage = self._outages(level, usable)
+        usable &= ~outage
         smoothed = np.stack([self.smooth(each, usable) for each in power])
 
         light = self.record.irradiance_w_m2
@@ -70,16 +72,13 @@ class Smoother:
             bright = np.where(np.isnan(light), bright, light >= BRIGHT_W_M2)
         bright &= usable & (dimmer >= _PRODUCING_OF_PEAK)
 
-        covered = self._daily(self.midday & ~np.isnan(smoothed[0])) > 0
-        sunny = self._daily(np.where(usable, brighter, 0)) >= _BRIGHT_OF_PEAK
-        dead = covered & sunny & (self._daily(np.where(usable, dimmer, 0)) <= _NIGHT_OF_PEAK)
-        kept = covered & ~dead
+        kept = self._daily(self.midday & ~np.isnan(smoothed[0])) > 0
         return SmoothedPair(
             smoothed_w=smoothed,
             day=self.days[kept],
             maxima_w=self._daily(smoothed)[:, kept],
             days_left_out=int(np.sum((self._daily(self.midday) > 0) & ~kept)),
-            dead_days=int(dead.sum()),
+            dead_days=int(np.sum((self._daily(outage) > 0) & ~kept)),
             spikes=int(spikes.sum()),
             bright_w=power[:, bright].mean(axis=1) if bright.any() else None,
         )
@@ -100,15 +99,29 @@ class Smoother:
         padded = np.pad(even, len(self.weights) // 2, constant_values=np.nan)
         return np.asarray(np.convolve(padded, self.weights, mode="valid")[self.place])
 
+    def _outages(self, level: Floats, usable: Mask) -> Mask:
+        """The spells in which one module gives nothing, and ageing cannot be the reason.
+
+        A reference is out whenever its aged module produces without it. An aged module is out only
+        if the spell holds a whole bright day: dropping out in dull weather counts, as in the paper.
+        """
+        aged, reference = self._daily(np.where(usable, level, 0))
+        dead_day = (aged <= _NIGHT_OF_PEAK) & (reference >= _BRIGHT_OF_PEAK)
+        in_dead_day = np.repeat(dead_day, np.diff(self.day_starts, append=len(usable)))
+        outage = np.zeros(len(usable), dtype=bool)
+        for own, proof in zip(level, (in_dead_day, level[0] >= _PRODUCING_OF_PEAK), strict=True):
+            spell, _ = label(own[usable] <= _NIGHT_OF_PEAK)
+            outage[usable] |= np.isin(spell, spell[proof[usable] & (spell > 0)])
+        return outage
+
     def _daily(self, values: Floats | Mask) -> NDArray[np.float64]:
         return np.asarray(np.fmax.reduceat(values, self.day_starts, axis=-1), dtype=float)
 
 
-def savitzky_golay(half: int) -> Floats:
-    """The weights that give the middle of a parabola fitted to 2·half + 1 even points."""
-    if half < 2:
-        return np.ones(1)
-    return np.asarray(np.linalg.pinv(np.vander(np.arange(-half, half + 1.0), 3))[-1])
+def _savitzky_golay(half: int) -> Floats:
+    from scipy.signal import savgol_coeffs  # slow to import, and a table of seasons needs none
+
+    return np.asarray(savgol_coeffs(2 * half + 1, 2)) if half >= 2 else np.ones(1)
 
 
 def _spikes(level: Floats, usable: Mask, neighbours: int) -> Mask:

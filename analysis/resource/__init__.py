@@ -1,5 +1,5 @@
 """How much life a module or a plant has left, and what to mend first."""
 
-from pvaging.analysis.resource.assessment import Resource, residual_resource
+import lazy_loader
 
-__all__ = ["Resource", "residual_resource"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

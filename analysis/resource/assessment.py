@@ -53,7 +53,7 @@ class Resource:
     coefficient: float
     """1 when new, 0 when spent."""
     top_event_probability: float | None
-    top_event_reason: str
+    top_event_reason: str | None
     """Why there is no probability, if there is none."""
     nodes: list[NodeResource]
     """The top first, and each group before its members."""
@@ -66,7 +66,7 @@ class Resource:
 
 
 def residual_resource(
-    plant: str | PathLike[str] | Run,
+    source: Run | str | PathLike[str],
     *,
     generation: str | PathLike[str] | None = None,
     deviation_pct: float = DEVIATION_PCT,
@@ -77,11 +77,11 @@ def residual_resource(
     ``generation`` is a table of expected, and perhaps actual, generation to derate by it.
     ``options`` tell how to read the plant's table, or else that of the generation.
     """
-    found = _load(plant, options)
+    found = _load(source, options)
     try:
         tree, warnings = build_tree(found.elements, found.name)
     except InputError as error:
-        raise InputError(f"{found.name if isinstance(plant, Run) else plant}: {error}") from None
+        raise InputError(f"{found.name if isinstance(source, Run) else source}: {error}") from None
     coefficients, probabilities = Coefficients(tree), failure_probabilities(tree)
     nodes = [_describe(node, coefficients, probabilities[node]) for node in tree]
     warnings = [*found.warnings, *warnings, *_spent(tree, coefficients)]
@@ -95,7 +95,7 @@ def residual_resource(
     return Resource(
         coefficient=coefficients.top,
         top_event_probability=probabilities[tree[0]],
-        top_event_reason=f"no probability is given for {some_names(unknown)}" if unknown else "",
+        top_event_reason=f"no probability is given for {some_names(unknown)}" if unknown else None,
         nodes=nodes,
         ranking=_rank(nodes),
         generation=derated,

@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pvaging.analysis.degradation import stage_table
+from pvaging.analysis.diagnosis import diagnose
+from pvaging.analysis.outdoor.loading import outdoor_part
 from pvaging.analysis.tables import Field, fields, open_table, read_table
 from pvaging.results_schema.errors import InputError, suggest
 from pvaging.results_schema.records import Entry
@@ -89,6 +91,8 @@ class Measurements:
                 for entry in _in_order(source)
                 if entry.topic == "insulation" and entry.sample and "resistance_ohm" in entry.values
             ]
+        if isinstance(source, Run) and wanted is fields.PMAX and _only_outdoors(source):
+            return self._operating_power(source)
         frame = self._stages
         if isinstance(source, Path) and frame is None:
             table = read_table(source, [], [wanted, fields.SAMPLE, fields.STAGE], strict=True)
@@ -99,6 +103,17 @@ class Measurements:
         if wanted.name not in frame:
             return []
         return list(frame[["sample", "stage", wanted.name]].itertuples(index=False, name=None))
+
+    def _operating_power(self, run: Run) -> list[tuple[str, str, float]]:
+        """Outdoors there are no stages: the diagnosis has the first and the latest power."""
+        diagnosis = diagnose(run)
+        self.warnings += diagnosis.warnings
+        return [
+            (sample.id, stage, power_w)
+            for sample in diagnosis.samples
+            for stage, power_w in (("start", sample.initial_w), ("now", sample.corrected_power_w))
+            if sample.status != "cannot_tell" and power_w is not None
+        ]
 
     @cached_property
     def _stages(self) -> Any:
@@ -112,6 +127,10 @@ class Measurements:
         table = stage_table(self._source, extra=[_INSULATION])
         self.warnings += table.warnings
         return table.frame
+
+
+def _only_outdoors(run: Run) -> bool:
+    return len(run.stages) < 2 and outdoor_part(run) is not None
 
 
 def _in_order(run: Run) -> list[Entry]:

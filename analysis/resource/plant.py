@@ -2,16 +2,18 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import StrictBool, StrictFloat, StrictInt
+from pydantic import StrictBool, StrictFloat
 
 from pvaging.analysis.resource.columns import to_one_unit
 from pvaging.analysis.resource.measured import PARAMETERS, Measurements
-from pvaging.analysis.resource.tree import Element, Gate, Kind, Reading, refusal
-from pvaging.analysis.tables import Field, ReadOptions, Source, read_table
+from pvaging.analysis.resource.tree import Element, Reading, refusal
+from pvaging.analysis.tables import Field, ReadOptions, Source, Table, read_table
 from pvaging.results_schema.errors import InputError, suggest
 from pvaging.results_schema.settings import Settings, read_toml, validate
 from pvaging.results_schema.units import parse_quantity
@@ -23,10 +25,15 @@ _ELEMENT = Field(
     fallback="name",
     unless="parent",
 )
-_FAULTS = Field("faults", "faults, fault count, failures, fehler, ausfälle, fallos, fallas")
+_FAULTS = Field(
+    "faults",
+    "faults, fault count, failures, fehler, ausfälle, fallos, fallas",
+    fallback="defects, damages, defekte, weight, gewicht, peso",
+)
 _START = Field("start", "start, initial, new, anfang, anfangswert, startwert, inicio, inicial")
 _NOW = Field("now", "now, present, today, jetzt, aktuell, ahora, actual", fallback="current")
 _LIMIT = Field("limit", "limit, lim, end of life, grenze, grenzwert, limite")
+_READING = (_START, _NOW, _LIMIT)
 _PARENT = Field("parent", "parent, group, gruppe, grupo, padre", kind="text")
 _KIND = Field("kind", "kind", kind="text")
 _GATE = Field("gate", "gate", kind="text")
@@ -34,7 +41,7 @@ _COUNT = Field("count", "count, quantity, anzahl, cantidad", unless="fault, faul
 _PROBABILITY = Field("probability", "probability, wahrscheinlichkeit, probabilidad", "fraction")
 
 _OF_START = re.compile(r"(.*%)\s*of\s+start\s*", re.DOTALL)
-_UNIT_OF = re.compile(r"\s*[-+−]?[\d.]+(?:[eE][-+]?\d+)?(.*)", re.DOTALL)
+_UNIT_OF = re.compile(r"\s*[-+−]?[\d.]+(?:[eE][-+]?\d+)?(?![\d.,])(.*)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -51,9 +58,9 @@ class Plant:
 class _ElementTable(Settings):
     name: str
     parent: str | None = None
-    kind: Kind | None = None
-    gate: Gate | None = None
-    count: StrictInt = 1
+    kind: str | None = None
+    gate: str | None = None
+    count: StrictFloat = 1
     faults: StrictFloat | None = None
     probability: StrictFloat | None = None
     start: Any = None
@@ -76,18 +83,20 @@ def read_plant(path: Path, options: ReadOptions | None = None) -> Plant:
 
 
 def _read_tree(path: Path) -> Plant:
-    written = validate(_PlantFile, read_toml(path), path)
+    if "element" not in (tables := read_toml(path)):
+        raise InputError(
+            f"{path}: has no [[element]] table; `pvaging init DIR --template plant` writes some"
+        )
+    written = validate(_PlantFile, tables, path)
     sources: dict[Path, Measurements] = {}
     elements = []
     for number, table in enumerate(written.element, 1):
         place = f"table {number}"
         try:
-            measured = _measured(table, path.parent, sources)
-            reading = _reading(table, measured)
+            reading = _reading(table, _measured(table, path.parent, sources))
+            elements.append(_element(table, reading, place))
         except InputError as error:
             raise InputError(f"{path}: {refusal(table.name, place, str(error))}") from None
-        shape = (table.name, table.parent, table.kind, table.count, table.faults)
-        elements.append(Element(*shape, reading, table.probability, table.gate, place))
     warnings = [warning for source in sources.values() for warning in source.warnings]
     if written.example:
         warnings.append(
@@ -174,43 +183,69 @@ def _complete(
 
 
 def _read_rows(path: Path, options: ReadOptions | None) -> Plant:
-    optional = [_FAULTS, _START, _NOW, _LIMIT, _PARENT, _KIND, _GATE, _COUNT, _PROBABILITY]
-    table = read_table(path, [_ELEMENT], optional, options=options, strict=True)
-    if missing := [each.name for each in (_START, _NOW, _LIMIT) if each not in table]:
+    table = _element_rows(path, options)
+    if missing := [each.name for each in _READING if each not in table]:
         raise InputError(
             f"{table.where()}: no column for {', '.join(missing)}; head the columns Element, "
             f"Faults, Start, Now, Limit, or name one with --column {missing[0]}=HEADER"
         )
-    unit, elements = to_one_unit(table, [_START, _NOW, _LIMIT]), []
-    for line, row in zip(table.frame.index, table.frame.to_dict("records"), strict=True):
+    unit, elements = to_one_unit(table, _READING), []
+    rows = table.frame.rename(columns={_ELEMENT.name: "name"}).to_dict("records")
+    for line, row in zip(table.frame.index, rows, strict=True):
         cells = {key: cell for key, cell in row.items() if cell != "" and cell == cell}
+        cells |= {each.name: _plain(cells.get(each.name)) for each in _READING}
+        written, place = _ElementTable(**cells), f"line {line}"
         try:
-            elements.append(_row_element(cells, unit, f"line {line}"))
+            reading = _reading(written, None)
+            reading = replace(reading, unit=unit) if reading and unit else reading
+            elements.append(_element(written, reading, place))
         except InputError as error:
-            problem = refusal(cells["element"], f"line {line}", str(error))
-            raise InputError(f"{path}: {problem}") from None
-    return Plant(path.stem, elements, list(table.warnings), source=table.source)
+            raise InputError(f"{path}: {refusal(written.name, place, str(error))}") from None
+    warnings = list(table.warnings)
+    if _FAULTS not in table and len(elements) > 1:
+        warnings.append(
+            f"{path.name}: has no column Faults, so siblings weigh equally; --column faults=HEADER "
+            "names one"
+        )
+    return Plant(path.stem, elements, warnings, source=table.source)
 
 
-def _row_element(cells: dict[str, Any], unit: str, place: str) -> Element:
-    count = cells.get("count", 1.0)
-    if not math.isfinite(count) or count != int(count):
-        raise InputError(f"its count is {count:g}; give a whole number of identical units")
-    return Element(
-        cells["element"],
-        cells.get("parent"),
-        _word(cells, "kind", ("series", "parallel")),
-        int(count),
-        cells.get("faults"),
-        _complete(cells.get("start"), cells.get("now"), cells.get("limit"), unit),
-        cells.get("probability"),
-        _word(cells, "gate", ("and", "or")),
-        place,
-    )
+def _element_rows(path: Path, options: ReadOptions | None) -> Table:
+    """Each row has a parameter of its own, so its cells may carry a unit of their own too."""
+
+    def read(reading: Sequence[Field]) -> Table:
+        optional = [_FAULTS, *reading, _PARENT, _KIND, _GATE, _COUNT, _PROBABILITY]
+        return read_table(path, [_ELEMENT], optional, options=options, strict=True)
+
+    try:
+        return read(_READING)
+    except InputError:
+        with suppress(InputError):
+            table = read([each.but(kind="text") for each in _READING])
+            if any(map(_unit_of, table.frame.get(_START.name, []))):
+                return table
+        raise
 
 
-def _word(cells: dict[str, Any], key: str, choices: tuple[str, str]) -> Any:
-    word = cells[key].casefold() if key in cells else None
+def _plain(cell: Any) -> Any:
+    """A cell as a number, unless it has a unit."""
+    try:
+        return float(cell)
+    except (TypeError, ValueError):
+        return cell
+
+
+def _element(table: _ElementTable, reading: Reading | None, place: str) -> Element:
+    if not math.isfinite(table.count) or table.count != int(table.count):
+        raise InputError(f"its count is {table.count:g}; give a whole number of identical units")
+    kind = _word("kind", table.kind, ("series", "parallel"))
+    gate = _word("gate", table.gate, ("and", "or"))
+    shape = (table.name, table.parent, kind, int(table.count), table.faults)
+    return Element(*shape, reading, table.probability, gate, place)
+
+
+def _word(key: str, written: str | None, choices: tuple[str, str]) -> Any:
+    word = None if written is None else written.casefold()
     if word is not None and word not in choices:
-        raise InputError(f"its {key} is '{cells[key]}'; {suggest(word, choices)}")
+        raise InputError(f"its {key} is '{written}'; {suggest(word, choices)}")
     return word

@@ -2,19 +2,22 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pvaging.analysis.diagnosis import Diagnosis, diagnose
+from pvaging.analysis.diagnosis.fitting import PowerFit
 from pvaging.analysis.diagnosis.losses import LossShares
-from pvaging.analysis.diagnosis.operation import PowerFit
 from pvaging.analysis.diagnosis.result import SampleDiagnosis, StageDiagnosis
 from pvaging.analysis.resource import Resource, residual_resource
 from pvaging.analysis.resource.samples import POWER_LIMIT, RESISTANCE_LIMIT, NothingMeasured
 from pvaging.bench.content.blocks import MISSING, Block, Facts, Figure, Section, Table, Text, number
 from pvaging.bench.views.resource import left_out, resource_view
+from pvaging.bench.views.sections import result_section
 from pvaging.bench.views.source import source_view
 from pvaging.results_schema.run import Run
 
@@ -31,32 +34,28 @@ _SHARE_COLUMNS = ["Current [%]", "Voltage [%]", "FF [%]", "of it series", "of it
 
 def condition_sections(run: Run, plant: Resource | None = None) -> list[Section]:
     """The sections of a run's report that apply so far, each with its warnings."""
-    diagnosis = diagnose(run)
     sections = []
+    diagnosis = diagnose(run)
     if any(sample.stages for sample in diagnosis.samples):
-        sections.append(_section("Diagnosis", diagnosis_view(diagnosis), diagnosis.warnings))
-    try:
-        own = residual_resource(run)
-    except NothingMeasured:
-        pass
-    else:
-        limits = Text(
-            f"A sample is spent at {100 * POWER_LIMIT:g} % of its first Pmax, at "
-            f"{RESISTANCE_LIMIT:g} times its first series resistance, or at the insulation limit "
-            "of IEC 61215. The first two are conventions, and not limits of a standard.",
-            "note",
-        )
-        blocks = [*resource_view(own), limits]
-        sections.append(_section("Residual resource of the samples", blocks, own.warnings))
+        sections.append(result_section("Diagnosis", lambda: diagnosis, diagnosis_view))
+    with suppress(NothingMeasured):
+        own, title = residual_resource(run), "Residual resource of the samples"
+        sections.append(result_section(title, lambda: own, _samples_resource_view))
     if plant:
         marked = ["Some of the plant's readings are simulated."] * plant.simulated
+        told = replace(plant, warnings=marked + plant.warnings)
         title = f"Residual resource of {plant.nodes[0].name}"
-        sections.append(_section(title, resource_view(plant), marked + plant.warnings))
+        sections.append(result_section(title, lambda: told, resource_view))
     return sections
 
 
-def _section(title: str, blocks: Sequence[Block], warnings: Sequence[str]) -> Section:
-    return Section(title, [*blocks, *(Text(warning, "warning") for warning in warnings)])
+def _samples_resource_view(result: Resource) -> list[Block]:
+    limits = (
+        f"A sample is spent at {100 * POWER_LIMIT:g} % of its first Pmax, at "
+        f"{RESISTANCE_LIMIT:g} times its first series resistance, or at the insulation limit "
+        "of IEC 61215. The first two are conventions, and not limits of a standard."
+    )
+    return [*resource_view(result), Text(limits, "note")]
 
 
 def diagnosis_view(result: Diagnosis) -> list[Block]:
@@ -174,7 +173,7 @@ def _draw_losses(
     styles = [("C0", ""), ("C4", "//"), ("C1", "xx"), ("C2", ".."), ("C3", "\\\\"), ("#bbb", "")]
     parts = np.array([_parts_pct(sample) for sample in samples]).T
     for part, label, (colour, hatch) in zip(parts, labels, styles, strict=True):
-        if np.abs(part).max() > 1e-6:
+        if np.abs(part).max() > 0.005:
             left = np.where(part < 0, gains, losses)
             axes.barh(places, part, 0.6, left, color=colour, hatch=hatch, ec="white", label=label)
             losses, gains = losses + np.maximum(part, 0), gains + np.minimum(part, 0)
@@ -219,7 +218,7 @@ def _draw_fits(samples: Sequence[SampleDiagnosis], figure: "matplotlib.figure.Fi
         points = readings.irradiance_w_m2[some], readings.power_w[some]
         lines += axes.plot(*points, marker, color=colour, ms=3, alpha=0.5, mew=0)
         if isinstance(fit, PowerFit):
-            axes.plot(1000 * suns, fit.alpha_w * suns**2 + fit.beta_w * suns, color=colour, lw=1)
+            axes.plot(1000 * suns, fit.at(suns), color=colour, lw=1)
     lines += axes.plot([1000] * len(samples), [each.initial_w or 0 for each in samples], "k*", ms=8)
     axes.set(xlabel="Irradiance [W/m²]", ylabel="Power at 25 °C [W]")
     labels = [*(sample.id[:24] for sample in samples), "Initial power"]

@@ -1,16 +1,14 @@
 """The outdoor sections of a run's report."""
 
-from collections.abc import Callable
 from os import PathLike
-from typing import Any
 
-from pvaging.analysis.heat.climate import is_outdoor
 from pvaging.analysis.outdoor import chamber_against_field, compare_modules, field_rate, read_record
 from pvaging.analysis.outdoor.rate import covers_two_years
-from pvaging.bench.content.blocks import Block, Section, Text
+from pvaging.bench.content.blocks import Section
 from pvaging.bench.views.outdoor_chamber import chamber_view
 from pvaging.bench.views.outdoor_compare import comparison_view
 from pvaging.bench.views.outdoor_rate import rate_view
+from pvaging.bench.views.sections import result_section
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.run import Run
 
@@ -20,29 +18,21 @@ def outdoor_sections(run: Run, chamber: Run | str | PathLike[str] | None = None)
 
     Pairs give the comparison, two years give the rates, and ``chamber`` sets a test against it.
     """
-    if not is_outdoor(run):
-        return []
     try:
         record = read_record(run)
-    except InputError:  # it has logged no power yet
+    except InputError:  # it has logged no power outdoors
         return []
     sections = []
     if any(sample.reference for sample in record.samples.values()):
         title = "Aged against reference modules"
-        sections.append(_section(title, lambda: compare_modules(record), comparison_view))
+        sections.append(result_section(title, lambda: compare_modules(record), comparison_view))
     if covers_two_years(record):
-        sections.append(_section("Field degradation rate", lambda: field_rate(record), rate_view))
+        sections.append(
+            result_section("Field degradation rate", lambda: field_rate(record), rate_view)
+        )
     if chamber is not None:
         title = "Chamber against field"
         sections.append(
-            _section(title, lambda: chamber_against_field(chamber, record), chamber_view)
+            result_section(title, lambda: chamber_against_field(chamber, record), chamber_view)
         )
     return sections
-
-
-def _section(title: str, analyse: Callable[[], Any], view: Callable[[Any], list[Block]]) -> Section:
-    try:
-        result = analyse()
-    except InputError as refusal:
-        return Section(title, [Text(f"No result: {refusal}.", "note")])
-    return Section(title, [*view(result), *(Text(each, "warning") for each in result.warnings)])

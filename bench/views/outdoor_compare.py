@@ -8,6 +8,7 @@ import numpy as np
 from pvaging.analysis.outdoor.compare import Comparison, ExampleDay
 from pvaging.bench.content.blocks import Block, Facts, Figure, Table, Text, interval, number
 from pvaging.bench.views.source import source_view
+from pvaging.bench.views.thinning import envelope
 
 _RANKED_PER_INCH = 4
 
@@ -76,7 +77,7 @@ def _draw_days(days: list[ExampleDay], figure: Any) -> None:
         lit = (day.raw_w > 0.02 * np.nanmax(day.smoothed_w)).any(axis=0)
         for row, (colour, line) in enumerate((("C1", "--"), ("C0", "-"))):
             name = day.modules[row]
-            raw = (day.solar_hour[lit], day.raw_w[row, lit])
+            raw = envelope(day.solar_hour[lit], day.raw_w[row, lit])
             axes.plot(*raw, ".x"[row], color=colour, ms=1.5, alpha=0.4, label=f"{name}, raw")
             axes.plot(
                 day.solar_hour, day.smoothed_w[row], line, color=colour, label=f"{name}, smoothed"
@@ -93,13 +94,17 @@ def _draw_seasons(result: Comparison, figure: Any) -> None:
     axes.bar(place - 0.19, [each.reference_w for each in seasons], 0.36, label="Reference")
     heights = [each.aged_w for each in seasons]
     aged = axes.bar(place + 0.19, heights, 0.36, hatch="//", edgecolor="white", label="Aged")
-    axes.bar_label(aged, [f"{-each.reduction_pct:+.1f} %" for each in seasons], padding=2)
+    axes.bar_label(aged, [_less(each.reduction_pct) for each in seasons], padding=2, fontsize=8)
     names = [each.period for each in seasons] + [f"{s} (missing)" for s in result.missing_seasons]
     axes.set_xticks(range(len(names)), names)
     axes.set(ylabel="Mean daily maximum [W]", xlim=(-0.6, len(names) - 0.4))
-    axes.margins(y=0.2)
+    axes.margins(y=0.3)
     axes.grid(axis="x", visible=False)
     axes.legend(ncols=2, loc="upper right")
+
+
+def _less(reduction_pct: float) -> str:
+    return f"{abs(reduction_pct):.1f} %\n{'less' if reduction_pct >= 0 else 'more'}"
 
 
 def _draw_ranking(result: Comparison, figure: Any) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from pvaging.bench.cli.output import JsonFlag, PlotFlag, show
+from pvaging.bench.cli.quantities import quantity
 from pvaging.bench.cli.reading import ReadOptions, reads_tables
 
 app = typer.Typer()
@@ -19,17 +20,25 @@ def diagnose(
     ],
     tolerance: Annotated[
         str | None,
-        typer.Option(help="The loss that is still normal, in %: 1, or an outdoor run's own."),
+        typer.Option(
+            metavar="PERCENT", help="The loss that is still normal: 1, or an outdoor run's own."
+        ),
     ] = None,
     stress: Annotated[
-        str, typer.Option(help='Stress that the file does not show: "damp heat", "UV", "TC".')
+        str,
+        typer.Option(
+            metavar="WORDS", help='Stress that the file does not show: "damp heat", "UV", "TC".'
+        ),
     ] = "",
     initial: Annotated[
-        str | None, typer.Option(help='For operating data, the initial power: "250 W".')
+        str | None,
+        typer.Option(metavar="WATTS", help='For operating data, the initial power: "250 W".'),
     ] = None,
     gamma: Annotated[
         str | None,
-        typer.Option(help="For operating data, the power's temperature coefficient in %/K: -0.4."),
+        typer.Option(
+            metavar="%/K", help="For operating data, the power's temperature coefficient."
+        ),
     ] = None,
     as_json: JsonFlag = False,
     plot: PlotFlag = None,
@@ -41,23 +50,10 @@ def diagnose(
 
     result = diagnosis.diagnose(
         file,
-        tolerance_pct=_number("--tolerance", tolerance, "%"),
+        tolerance_pct=quantity("--tolerance", tolerance, "%"),
         stress=stress,
-        initial_w=_number("--initial", initial, "W"),
-        gamma_pct_k=_number("--gamma", gamma, "%/K"),
+        initial_w=quantity("--initial", initial, "W"),
+        gamma_pct_k=quantity("--gamma", gamma, "%/K"),
         options=options,
     )
     show(result, diagnosis_view, as_json, plot)
-
-
-def _number(flag: str, written: str | None, unit: str) -> float | None:
-    """A quantity with any fitting unit, or a plain number in the flag's own."""
-    from pvaging.results_schema.errors import InputError
-    from pvaging.results_schema.units import parse_quantity
-
-    if written is None:
-        return None
-    try:
-        return parse_quantity(f"{written} {unit}" if written[-1:].isdigit() else written, unit)
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from pvaging.bench.cli.output import JsonFlag, PlotFlag, show
+from pvaging.bench.cli.quantities import quantity
 from pvaging.bench.cli.reading import ReadOptions, reads_tables
 from pvaging.results_schema.errors import InputError
 
@@ -23,7 +24,7 @@ def _flag(name: str, metavar: str, text: str) -> Any:
 
 
 Years = Annotated[
-    float | None, _flag("--years", "YEARS", "How much older the aged modules are than the others.")
+    str | None, _flag("--years", "YEARS", "How much older the aged modules are than the others.")
 ]
 Gamma = Annotated[
     str | None, _flag("--gamma", "%/K", "The temperature coefficient of power, such as -0.45.")
@@ -75,11 +76,11 @@ def compare(
 
     result = compare_modules(
         file,
-        years,
+        quantity("--years", years, "year"),
         pairs=_pairs(pair, pairs),
-        aged_nameplate_w=_quantity("--aged-nameplate", aged_nameplate, "W"),
-        reference_nameplate_w=_quantity("--reference-nameplate", reference_nameplate, "W"),
-        window_min=_quantity("--window", window, "min") or 0.0,
+        aged_nameplate_w=quantity("--aged-nameplate", aged_nameplate, "W"),
+        reference_nameplate_w=quantity("--reference-nameplate", reference_nameplate, "W"),
+        window_min=quantity("--window", window, "min"),
         hemisphere=hemisphere and hemisphere.lower(),
         options=options,
     )
@@ -102,7 +103,7 @@ def rate(
     from pvaging.analysis.outdoor import field_rate
     from pvaging.bench.views.outdoor_rate import rate_view
 
-    result = field_rate(file, _quantity("--gamma", gamma, "%/K"), module=module, options=options)
+    result = field_rate(file, quantity("--gamma", gamma, "%/K"), module=module, options=options)
     show(result, rate_view, as_json, plot)
 
 
@@ -135,13 +136,13 @@ def chamber(
     result = chamber_against_field(
         test,
         file,
-        years=years,
+        years=quantity("--years", years, "year"),
         pairs=_pairs(pair, pairs),
-        aged_nameplate_w=_quantity("--aged-nameplate", aged_nameplate, "W"),
-        reference_nameplate_w=_quantity("--reference-nameplate", reference_nameplate, "W"),
+        aged_nameplate_w=quantity("--aged-nameplate", aged_nameplate, "W"),
+        reference_nameplate_w=quantity("--reference-nameplate", reference_nameplate, "W"),
         module=module,
-        gamma_pct_k=_quantity("--gamma", gamma, "%/K"),
-        chamber_hours=_quantity("--chamber-hours", chamber_hours, "h"),
+        gamma_pct_k=quantity("--gamma", gamma, "%/K"),
+        chamber_hours=quantity("--chamber-hours", chamber_hours, "h"),
         model=model,
         options=options,
     )
@@ -160,16 +161,3 @@ def _pairs(flags: list[str] | None, file: Path | None) -> Any:
             raise InputError(f"--pair '{written}' needs two names; write it as AGED=REFERENCE")
         pairs.append(Pair(aged, reference))
     return file or pairs
-
-
-def _quantity(flag: str, written: str | None, unit: str) -> float | None:
-    """A flag's value in its unit, which may be left off."""
-    from pvaging.results_schema.units import parse_quantity
-
-    if written is None:
-        return None
-    bare = written.strip()[-1:].isdigit()
-    try:
-        return parse_quantity(f"{written} {unit}" if bare else written.replace("Wp", "W"), unit)
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from pvaging.bench.cli.output import JsonFlag, PlotFlag, show
+from pvaging.bench.cli.quantities import quantity
 from pvaging.bench.cli.reading import ReadOptions, reads_tables
 
 app = typer.Typer()
@@ -25,8 +26,8 @@ def resource(
         typer.Option(help="A table of Expected, and perhaps Actual, generation to derate."),
     ] = None,
     deviation: Annotated[
-        float, typer.Option(help="Flag periods that are off by more than this, in %.")
-    ] = 5.0,
+        str, typer.Option(metavar="PERCENT", help="Flag periods that are off by more than this.")
+    ] = "5",
     as_json: JsonFlag = False,
     plot: PlotFlag = None,
     options: ReadOptions | None = None,
@@ -36,6 +37,9 @@ def resource(
     from pvaging.bench.views.resource import resource_view
 
     result = residual_resource(
-        file, generation=generation, deviation_pct=deviation, options=options
+        file,
+        generation=generation,
+        deviation_pct=quantity("--deviation", deviation, "%"),
+        options=options,
     )
     show(result, resource_view, as_json, plot)

@@ -146,7 +146,7 @@ def test_the_report_has_the_sections_that_apply(tmp_path):
 
 def log(path, losses, peak=1000):
     """A day for each loss, read every 10 minutes."""
-    power, light, heat = np.hstack([day(loss, peak, readings=72) for loss in losses])
+    power, light, heat = np.hstack([day(*each, readings=72) for each in np.broadcast(losses, peak)])
     minutes = (1440 * np.arange(len(losses))[:, None] + 360 + 10 * np.arange(72)).ravel()
     columns = {
         "Time": pd.Timestamp("2025-06-01") + pd.to_timedelta(minutes, "min"),
@@ -169,7 +169,8 @@ def test_a_log_is_held_against_the_initial_power(cli, tmp_path):
 
 def test_readings_without_a_time_are_one_period(tmp_path):
     path = log(tmp_path / "a.csv", [6])
-    pd.read_csv(path).drop(columns="Time").to_csv(path, index=False)
+    frame = pd.read_csv(path).drop(columns="Time")
+    frame.assign(**{"V [V]": 30, "I [A]": frame.pop("Power [W]") / 30}).to_csv(path, index=False)
     (sample,) = diagnose(path, gamma_pct_k=GAMMA, initial_w=250).samples
     assert (sample.status, sample.loss_pct) == ("abnormal", pytest.approx(6))
 
@@ -186,7 +187,45 @@ def test_a_fault_of_the_last_day_is_not_averaged_away(tmp_path):
     assert "own first days" in result.warnings[0]
 
 
-@pytest.mark.parametrize(("flags", "words"), [([], "--gamma"), (["--gamma", "-0.4"], "--initial")])
+def test_a_day_of_snow_that_has_melted_is_no_fault(tmp_path):
+    path = log(tmp_path / "a.csv", [0] * 5 + [30, 0], peak=[1000] * 6 + [400])
+    (sample,) = diagnose(path, gamma_pct_k=GAMMA, initial_w=250).samples
+    assert (sample.status, sample.stages[-2].status) == ("normal", "abnormal")
+
+
+def test_an_assumed_gamma_is_warned_of_and_widens_the_interval(tmp_path):
+    worn, slight = (diagnose(log(tmp_path / "a.csv", [loss]), initial_w=250) for loss in (8, 1.5))
+    assert "-0.4 %/K was assumed" in worn.warnings[0]
+    assert worn.samples[0].status == "abnormal"
+    assert worn.samples[0].interval_pct[0] < 8 < worn.samples[0].interval_pct[1]
+    assert slight.samples[0].status == "cannot_tell"
+    assert "--gamma" in slight.samples[0].reason
+
+
+def test_the_airs_temperature_stands_in_for_the_modules(tmp_path):
+    path = log(tmp_path / "a.csv", [8])
+    frame = pd.read_csv(path).drop(columns="Module temperature [C]")
+    frame.assign(**{"Air temperature [C]": 18.0}).to_csv(path, index=False)
+    result = diagnose(path, initial_w=250, gamma_pct_k=GAMMA)
+    low, high = result.samples[0].interval_pct
+    assert 3 < low < 8 < high < 15
+    assert "modelled from the air's" in result.warnings[0]
+
+
+def test_a_dull_first_week_does_not_spoil_the_initial_power(tmp_path):
+    path = log(tmp_path / "a.csv", [0] * 30, peak=np.where(np.arange(30) < 7, 620, 1000))
+    (sample,) = diagnose(path, gamma_pct_k=GAMMA).samples
+    assert (sample.status, sample.stages[0].stage) == ("normal", "2025-06-15")
+
+
+def test_a_power_that_contradicts_its_factors_is_warned_of(table):
+    rows = ["A,Initial,250,8.68,37.6,76.6", "A,Final,235,8.68,37.6,76.6"]
+    assert "first in A at Final" in diagnose(table(f"{HEAD},FF [%]", *rows)).warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"), [(["--gamma", "-0.004"], "%/K"), (["--gamma", "-0.4"], "--initial")]
+)
 def test_a_log_names_the_flag_that_it_needs(cli, tmp_path, flags, words):
     outcome = cli("diagnose", log(tmp_path / "a.csv", [0]), *flags)
     assert (outcome.code, words in outcome.err) == (2, True)
@@ -217,8 +256,11 @@ def test_an_outdoor_run_has_daily_verdicts_and_causes_from_its_sweeps():
     run = replace(run_of(sweeps, {}), raw_readings=pd.DataFrame(readings))
     steps = ({"kind": "monitor", "tolerance_pct": 2.0},)
     test = PlannedTest(name="roof", procedure="outdoor", parameters={}, steps=steps)
-    result = diagnose(replace(run, header=run.header.model_copy(update={"tests": (test,)})))
+    run = replace(run, header=run.header.model_copy(update={"tests": (test,)}))
+    result = diagnose(run)
     (sample,) = result.samples
     assert [each.status for each in sample.stages] == ["normal", "normal", "abnormal"]
     assert (sample.causes, result.tolerance_pct) == (["shunting"], 2)
     assert "nameplate" in result.warnings[-1]
+    left = residual_resource(run).coefficient
+    assert left == pytest.approx(1 - sample.loss_pct / 20)

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pvlib import pvarray
 
 from pvaging.analysis.diagnosis import diagnose_operation
 from pvaging.results_schema.documents import to_json
@@ -63,6 +64,16 @@ def test_noise_and_dull_days_raise_no_alarm():
     ]
     assert "abnormal" not in statuses
     assert statuses.count("normal") > 120
+
+
+@pytest.mark.parametrize("peak", [620, 700, 800])
+def test_a_dull_day_does_not_hide_a_loss(peak):
+    """Huld's model of c-Si, whose efficiency rises in weak light and then levels off."""
+    light = peak * np.sin(np.linspace(0.1, 3.0, 200))
+    power = pvarray.huld(light, 25.0, 250 * 0.975, cell_type="csi")
+    result = judge((power, light, np.full(200, 25.0)))
+    assert result.loss_pct == pytest.approx(2.5, abs=1)
+    assert result.status != "normal"
 
 
 def test_a_loss_is_found_through_noise_gaps_and_a_tripped_load():

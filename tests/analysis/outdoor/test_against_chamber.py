@@ -96,7 +96,7 @@ def test_the_command_leaves_warranty_points_out_of_the_fit(shared, tmp_path, cli
 def test_the_report_of_a_few_weeks_says_which_seasons_are_missing():
     (section,) = outdoor_sections(rig(20, 0.9))
     warnings = [b.text for b in section.blocks if isinstance(b, Text) and b.tone == "warning"]
-    assert any(text.startswith("Seasons missing: spring, summer, fall") for text in warnings)
+    assert any("Seasons missing: spring, summer, fall" in text for text in warnings)
 
 
 def test_the_report_of_years_has_every_plot(chamber):

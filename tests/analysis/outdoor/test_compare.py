@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -71,10 +73,12 @@ def test_only_days_that_both_have_are_compared(year):
     assert warned(result, "--years")
 
 
-def test_a_dead_module_in_sunshine_is_an_outage(year):
+@pytest.mark.parametrize("module", ["aged", "ref"])
+def test_an_outage_is_left_out_with_its_dull_and_partial_days(year, module):
     powers = rig(year)
-    powers["aged"][year["time"].between("2021-06-10", "2021-06-20")] = 0
+    powers[module][year["time"].between("2021-10-10 09:00", "2021-12-20 15:00")] = 0
     result = compare_modules(synthetic.record(year, powers), **NAMEPLATES)
+    assert [each.reduction_pct for each in result.seasons] == pytest.approx([20] * 4, abs=0.1)
     assert result.bright_total_pct == pytest.approx(20, abs=0.1)
     assert warned(result, "left out as outages")
 
@@ -184,3 +188,29 @@ def test_a_date_above_the_seasons_does_not_make_them_a_log(tmp_path):
     path = tmp_path / "seasons.csv"
     path.write_text("Date,2024-03-01\nSite,Roof\n\nSeason,Reference,Aged\nSpring,10,8\nFall,10,7\n")
     assert compare_modules(path).total_pct == pytest.approx(25)
+
+
+@pytest.mark.parametrize(("hemisphere", "season"), [(None, "winter"), ("south", "summer")])
+def test_seasons_may_be_month_initials_above_a_total(tmp_path, hemisphere, season):
+    path = tmp_path / "seasons.csv"
+    path.write_text("Pair,Season,Reference,Aged\nA,DJF,10,8\nA,Total,99,1\n")
+    (found,) = compare_modules(path, hemisphere=hemisphere).seasons
+    assert (found.period, found.reduction_pct) == (season, pytest.approx(20))
+
+
+def test_powers_in_different_units_are_warned_of():
+    sky = synthetic.weather(2, 5)
+    powers = rig(sky, loss=0.999)
+    assert warned(compare_modules(synthetic.record(sky, powers)), "in one unit")
+
+
+def test_the_readings_of_a_chamber_test_are_not_outdoor_ones():
+    sky = synthetic.weather(4, 5)
+    samples = [synthetic.sample("aged", 53, reference="ref"), synthetic.sample("ref", 50)]
+    powers, indoors = rig(sky), np.arange(len(sky)) < len(sky) / 2
+    powers["aged"][indoors] *= 0.5
+    run = synthetic.run(sky, samples, powers)
+    mixed = replace(run, raw_readings=run.raw_readings.assign(test=indoors.astype(int)))
+    assert compare_modules(mixed).total_pct == pytest.approx(20, abs=0.2)
+    with pytest.raises(InputError, match="give an outdoor run"):
+        compare_modules(replace(run, raw_readings=run.raw_readings.assign(test=1)))

@@ -2,20 +2,15 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.signal import savgol_coeffs, savgol_filter
+from scipy.signal import savgol_filter
 
-from pvaging.analysis.outdoor.smoothing import Smoother, savitzky_golay
+from pvaging.analysis.outdoor.smoothing import Smoother
 from tests.analysis.outdoor import synthetic
 
 SKY = synthetic.weather(3)
 WATTS = synthetic.power(SKY, 50)
 RECORD = synthetic.record(SKY, {"m": WATTS})
 ALL = np.ones(len(SKY), dtype=bool)
-
-
-@given(st.integers(2, 180))
-def test_the_weights_are_scipys(half):
-    assert savitzky_golay(half) == pytest.approx(savgol_coeffs(2 * half + 1, 2), abs=1e-9)
 
 
 def test_an_unbroken_stretch_is_smoothed_as_scipy_does():

@@ -37,6 +37,20 @@ def test_columns_in_different_units_are_converted_or_refused(write):
         residual_resource(write("m.csv", head.format("V"), "Array,100,90,80"))
 
 
+def test_each_row_may_have_its_own_unit(write):
+    rows = ["Cell,1,100 W,0.09 kW,80 % of start", "Box,3,1 ohm,1200 mohm,2 ohm", "EVA,0,9,8,7"]
+    result = residual_resource(write("m.csv", HEAD, *rows))
+    assert result.coefficient == pytest.approx(0.5**0.25 * 0.8**0.75)
+    assert [node.unit for node in result.nodes[1:]] == ["W", "ohm", ""]
+
+
+def test_equal_weights_are_not_assumed_in_silence(write):
+    rows = ["Cell,1,100,90,80", "Box,3,1,1.2,2"]
+    result = residual_resource(write("m.csv", "Element,Incidents,Start,Now,Limit", *rows))
+    assert result.coefficient == pytest.approx(0.4**0.5)
+    assert "weigh equally" in result.warnings[0]
+
+
 def test_a_table_can_be_a_tree_with_counts_and_probabilities(write):
     result = residual_resource(
         write(

@@ -1,0 +1,3 @@
+from .assessment import Resource, residual_resource
+
+__all__ = ["Resource", "residual_resource"]
