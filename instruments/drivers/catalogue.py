@@ -16,11 +16,27 @@ if TYPE_CHECKING:
     from pvaging.instruments.simulator.emulators.base import Emulator
 
 DRIVERS = {
+    "aimtti-ld400p": "aimtti_ld400p.AimTTiLD400P",
     "bk-8600": "bk_8600.BK8600",
+    "chroma-63600": "chroma_63600.Chroma63600",
+    "cts": "cts.CTS",
     "espec-p300": "espec_p300.EspecP300",
     "keithley-2260b": "keithley_2260b.Keithley2260B",
+    "keithley-2400": "keithley_2400.Keithley2400",
+    "keithley-2450": "keithley_2450.Keithley2450",
+    "keithley-2600": "keithley_2600.Keithley2600",
+    "keithley-2700": "keithley_2700.Keithley2700",
     "keysight-34970a": "keysight_34970a.Keysight34970A",
     "lamp-field": "lamp_field.LampField",
+    "modbus": "modbus.Modbus",
+    "newport-arc": "newport_arc.NewportArc",
+    "oriel-verasol": "oriel_verasol.OrielVeraSol",
+    "pymeasure": "pymeasure_logger.PyMeasureLogger",
+    "tdk-genesys": "tdk_genesys.TDKGenesys",
+    "watlow-f4": "watlow_f4.WatlowF4",
+    "watlow-f4t": "watlow_f4t.WatlowF4T",
+    "wavelabs-sinus": "wavelabs_sinus.WavelabsSinus",
+    "weiss-simserv": "weiss_simserv.WeissSimServ",
 }
 """The emulator of ``drivers/x.Y`` is ``simulator/emulators/x.YEmulator``."""
 

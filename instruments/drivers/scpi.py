@@ -10,8 +10,10 @@ Setting = bool | float | str
 
 
 class ScpiDriver(Driver):
+    """The base of a SCPI instrument's driver: it checks for errors and reads settings back."""
+
     identity_query = "*IDN?"
-    error_query: ClassVar[str] = "SYST:ERR?"
+    error_query = "SYST:ERR?"
     assignment: ClassVar[str] = "{} {}"
     """A header and its value, as a command."""
     resolution: ClassVar[float] = 0.011
@@ -33,6 +35,15 @@ class ScpiDriver(Driver):
         if watch:
             self._watched[header] = value
 
+    def ensure(self, header: str, value: Setting) -> None:
+        """Watch a setting, and program it only if it differs: some switch an output off."""
+        if not self._has(header, value):
+            self.program(header, value)
+        self._watched[header] = value
+
+    def _has(self, header: str, value: Setting) -> bool:
+        return agrees(self.read_back(header, _parser(value)), value, self.tolerance(value))
+
     def read_back(self, header: str, parse: Callable[[str], Reply]) -> Reply:
         return self.link.ask(f"{header}?", parse)
 
@@ -49,10 +60,7 @@ class ScpiDriver(Driver):
             self.program(header, value)
 
     def forgot_settings(self) -> bool:
-        return not all(
-            agrees(self.read_back(header, _parser(value)), value, self.tolerance(value))
-            for header, value in self._watched.items()
-        )
+        return not all(self._has(header, value) for header, value in self._watched.items())
 
 
 def _objection(reply: str) -> str:

@@ -17,6 +17,9 @@ class BK8600Emulator(ScpiEmulator):
         "trips": False,
         "sense": False,
         "on": False,
+        "timed": False,
+        "timer": 10.0,
+        "on_since_s": None,
     }
     stored: ClassVar[Mapping[str, str]] = {
         "[SOURce:]FUNCtion": "function",
@@ -26,6 +29,8 @@ class BK8600Emulator(ScpiEmulator):
         "[SOURce:]CURRent:PROTection:STATe": "trips",
         "[SOURce:]REMote:SENSe[:STATe]": "sense",
         "[SOURce:]INPut[:STATe]": "on",
+        "[SOURce:]INPut:TIMer[:STATe]": "timed",
+        "[SOURce:]INPut:TIMer:DELay": "timer",
     }
 
     def check(self) -> None:
@@ -33,11 +38,20 @@ class BK8600Emulator(ScpiEmulator):
         within(self.state["voltage"], 0.1, rated.voltage_v)
         within(self.state["range"], 0.0, rated.current_a)
         within(self.state["trip"], 0.0, rated.current_a)
+        within(self.state["timer"], 1.0, 60_000.0)
 
     def apply(self) -> None:
         state = self.state
         holding = state["on"] and state["function"].startswith("VOLT")
         self.world.set_load(self.name, state["voltage"] if holding else None)
+        if not state["on"] or state["on_since_s"] is None:
+            state["on_since_s"] = self.world.seconds if state["on"] else None
+        due_s = state["on_since_s"] + state["timer"] if state["on"] and state["timed"] else None
+        self.world.set_timer(self.name, due_s, self._switch_off)
+
+    def _switch_off(self) -> None:
+        self.state["on"] = False
+        self.apply()
 
     @handles("MEASure[:SCALar]:VOLTage[:DC]?")
     def voltage(self, argument: str) -> str:
@@ -47,6 +61,5 @@ class BK8600Emulator(ScpiEmulator):
     def current(self, argument: str) -> str:
         current_a = self.world.read_point(self.name)[1]
         if self.state["trips"] and current_a > self.state["trip"]:
-            self.state["on"] = False
-            self.apply()
+            self._switch_off()
         return f"{current_a:.5f}"
