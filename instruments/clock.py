@@ -1,5 +1,6 @@
 """The one clock. Nothing else in pvaging sleeps or reads the time."""
 
+import sys
 import time
 from datetime import UTC, datetime, timedelta
 from typing import Protocol
@@ -23,6 +24,8 @@ class RealClock:
     speed = 1.0
 
     def monotonic(self) -> float:
+        if sys.platform == "linux":  # where time.monotonic would hide a suspend
+            return time.clock_gettime(time.CLOCK_BOOTTIME)
         return time.monotonic()
 
     def now(self) -> datetime:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -12,6 +12,7 @@ from pvaging.results_schema.errors import InputError
 JOURNAL = "journal.sqlite"
 RESULTS = "results.h5"
 _LOCK = "run.lock"
+_RESERVE, _RESERVE_BYTES = ".reserve", 512_000
 
 
 class RunBusyError(InputError):
@@ -57,6 +58,16 @@ def is_live(folder: Path) -> bool:
         return False
 
 
+def reserve_room(folder: Path) -> None:
+    """Set aside enough of the disk to record, once it is full, how the bench was left."""
+    (folder / _RESERVE).write_bytes(os.urandom(_RESERVE_BYTES))  # zeros would be compressed
+
+
+def release_room(folder: Path) -> None:
+    with suppress(OSError):
+        (folder / _RESERVE).unlink(missing_ok=True)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary file that takes the place of ``path`` once it is whole and on disk."""
@@ -68,4 +79,5 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(written.fileno())
         partial.replace(path)
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):  # on Windows a virus scanner may hold it; the next try removes it
+            partial.unlink(missing_ok=True)

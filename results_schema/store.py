@@ -31,11 +31,20 @@ def read_run(path: str | PathLike[str]) -> "Run":
     if (folder / JOURNAL).is_file():
         with JournalReader.open(folder) as journal:
             run = journal.run()
-        dead = run.state == "running" and not is_live(folder)
-        return replace(run, state="interrupted") if dead else run
+        return _unless_dead(run, folder)
     if path.is_dir() and not (path / RESULTS).is_file():
         raise InputError(f"{path}: holds no run; give the folder that `run --out` made")
-    return _join(_read_segments(path / RESULTS if path.is_dir() else path))
+    file = path / RESULTS if path.is_dir() else path
+    run = _join(_read_segments(file))
+    # Only beside its journal can a file be known to be of a run that has died since.
+    return _unless_dead(run, file.parent) if (file.parent / JOURNAL).is_file() else run
+
+
+def run_or_table(source: "Run | str | PathLike[str]") -> "Run | Path":
+    """What an analysis was given: a run, read if need be, or else the path of a user's table."""
+    if not isinstance(source, str | PathLike):
+        return source
+    return read_run(source) if is_run(source) else Path(source)
 
 
 def read_status(folder: Path) -> tuple[Status, bool]:
@@ -53,6 +62,11 @@ def read_status(folder: Path) -> tuple[Status, bool]:
         changes = {"state": "interrupted", "finish_utc": None, "alarms": (death, *status.alarms)}
         status = status.model_copy(update=changes)
     return status, False
+
+
+def _unless_dead(run: "Run", folder: Path) -> "Run":
+    dead = run.state == "running" and not is_live(folder)
+    return replace(run, state="interrupted") if dead else run
 
 
 def _read_segments(path: Path) -> list["Segment"]:

@@ -42,15 +42,15 @@ def verify(run: str | PathLike[str]) -> Verification:
         end, digest = journal.end()
         status = journal.status()
         altered = _first_broken_link(journal)
-        published, continued = 0, True
-        while altered is None and continued:
-            path = segment_path(folder, len(files) + 1)
-            if not path.is_file():
-                if files or status.state in ("finished", "aborted"):
-                    altered = f"{path.name} is missing"
-                break
-            files.append(path.name)
-            altered, published, continued = _compare(path, journal, published)
+    published, continued = 0, True
+    while altered is None and continued:
+        path = segment_path(folder, len(files) + 1)
+        if not path.is_file():
+            if files or status.state in ("finished", "aborted"):
+                altered = f"{path.name} is missing"
+            break
+        files.append(path.name)
+        altered, published, continued = _compare(path, published)
     if altered is None and published < end:
         warnings.append(f"the last {end - published} records are in the journal alone so far")
     return Verification(
@@ -75,7 +75,7 @@ def _first_broken_link(journal: JournalReader) -> str | None:
     return None
 
 
-def _compare(path: Path, journal: JournalReader, after: int) -> tuple[str | None, int, bool]:
+def _compare(path: Path, after: int) -> tuple[str | None, int, bool]:
     """The file's first difference, its last record, and whether another file follows."""
     try:
         segment = read_segment(path)
@@ -83,9 +83,12 @@ def _compare(path: Path, journal: JournalReader, after: int) -> tuple[str | None
         return str(error), after, False
     if segment.after_record != after or not after < segment.last_record:
         return f"{path.name}: its range of records", after, False
-    if segment.last_record > journal.end()[0]:
-        return f"{path.name} holds records that the journal has lost", after, False
-    difference = next(_differences(segment.run, journal.run(after, segment.last_record)), None)
+    # Opened after the file was read: a live run may have published since an earlier view began.
+    with JournalReader.open(path.parent) as journal:
+        if segment.last_record > journal.end()[0]:
+            return f"{path.name} holds records that the journal has lost", after, False
+        recorded = journal.run(after, segment.last_record)
+    difference = next(_differences(segment.run, recorded), None)
     return difference and f"{path.name}: {difference}", segment.last_record, segment.continued
 
 

@@ -1,7 +1,9 @@
 """Showing a run's progress on standard error: a live panel on a terminal, or lines in a log."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 
 from rich.console import Console, Group
 from rich.live import Live
@@ -10,18 +12,47 @@ from rich.progress_bar import ProgressBar
 from pvaging.bench.cli.output import say
 from pvaging.bench.content.blocks import duration, number
 from pvaging.bench.content.terminal import plain
+from pvaging.bench.engine.background import Background
 from pvaging.bench.views.runs import readings_line
 from pvaging.results_schema.status import Status
 
 
 @contextmanager
 def watching() -> Iterator[Callable[[Status], None]]:
+    """Another thread does the writing, since a terminal can block it for as long as it likes.
+
+    Ctrl-S does that, a selection in a Windows console, and a pipe that nobody reads.
+    """
     console = Console(stderr=True)
-    if not console.is_terminal:
-        yield _LogLines()
-        return
-    with Live(console=console, transient=True, refresh_per_second=4) as live:
-        yield lambda status: live.update(_panel(status))
+    with _panel_on(console) if console.is_terminal else _log_lines() as watch:
+        yield watch
+
+
+@contextmanager
+def _panel_on(console: Console) -> Iterator[Callable[[Status], None]]:
+    latest: deque[Status] = deque(maxlen=1)
+    live = Live(
+        console=console,
+        transient=True,
+        refresh_per_second=2,
+        redirect_stdout=False,
+        get_renderable=lambda: _panel(latest[0]) if latest else plain("Starting", "dim"),
+    )
+    live.start()
+    try:
+        yield latest.append
+    finally:
+        with suppress(OSError):  # the terminal has gone
+            live.stop()
+
+
+@contextmanager
+def _log_lines() -> Iterator[Callable[[Status], None]]:
+    writer = Background("progress lines")
+    try:
+        yield _LogLines(writer)
+    finally:
+        writer.finish(timeout_s=2)
 
 
 def _headline(status: Status) -> str:
@@ -52,7 +83,8 @@ def _panel(status: Status) -> Group:
 class _LogLines:
     """A line for each test, each tenth of the plan (or week without an end), and each call."""
 
-    def __init__(self) -> None:
+    def __init__(self, writer: Background) -> None:
+        self._writer = writer
         self._last: object = None
         self._said: list[str] = []
 
@@ -67,6 +99,5 @@ class _LogLines:
                 0, f"{_headline(status)} | {status.step} | {readings_line(status.readings)}"
             )
         self._said = _calls(status)
-        with suppress(OSError):  # a closed terminal must not end a run
-            for line in lines:
-                say(line)
+        if lines:
+            self._writer.submit(partial(say, "\n".join(lines)))

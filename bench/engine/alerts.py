@@ -1,6 +1,7 @@
 """Telling people, through apprise. Its URLs hold secrets, so no message or record quotes them."""
 
 import os
+from collections import deque
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from pydantic import SecretStr
 
 from pvaging.bench.engine.background import Background
 from pvaging.bench.engine.logbook import Logbook
+from pvaging.instruments.clock import RealClock
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Event, EventKind
 from pvaging.results_schema.settings import Settings
@@ -23,6 +25,7 @@ _URGENCY: dict[EventKind, str] = {
 }
 _FAILING = "alerts"
 _LAST_CALL_S = 10.0
+_RETRY_S = 300.0
 
 
 class AlertSettings(Settings):
@@ -55,6 +58,8 @@ class Alerts:
         self._heartbeat_s = 3600 * heartbeat_h
         self._due_s = book.progress.elapsed_s + self._heartbeat_s
         self._background = Background("alerts")
+        self._undelivered: deque[tuple[str, str, str]] = deque(maxlen=20)
+        self._retry_at = 0.0
         book.listeners.append(self._on_event)
 
     def tend(self, status: Status) -> None:
@@ -64,6 +69,10 @@ class Alerts:
             done = "" if status.progress_pct is None else f" {status.progress_pct:.0f} % done."
             summary = f"{status.test}: {status.step}.{done} {' '.join(status.alarms)}"
             self._send(f"still {status.state}", summary.strip(), "info")
+        # The fault that an alert tells of has often taken the network with it.
+        if self._undelivered and RealClock().monotonic() >= self._retry_at:
+            for _ in range(len(self._undelivered)):
+                self._background.submit(partial(self._deliver, *self._undelivered.popleft()))
         for trouble in self._background.outcomes():
             if trouble:
                 self._book.raise_alarm(_FAILING, "warning", trouble, quiet=True)
@@ -89,4 +98,7 @@ class Alerts:
         for _ in range(2):
             if self._notifier.notify(body, title, notify_type=urgency, body_format="text"):
                 return None
+        self._retry_at = RealClock().monotonic() + _RETRY_S
+        if urgency != "info":
+            self._undelivered.append((title, body, urgency))
         return "an alert could not be delivered; check [alerts] in the bench file, and the network"

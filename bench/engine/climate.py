@@ -15,6 +15,7 @@ _LONGEST_DRYING_S = 2700.0
 _MODULE_LAG_S = 900.0
 """Slower than any module, for a bench that has no sensor on them."""
 _STEERING_S = 600.0
+_ADRIFT_K = 15.0
 
 
 def dew_point_c(temperature_c: float, humidity_pct: float) -> float:
@@ -27,33 +28,56 @@ class ClimateControl:
     def __init__(self, chamber: Chamber, devices: Devices, sensors: Sensors, book: Logbook) -> None:
         self._chamber, self._devices, self._sensors, self._book = chamber, devices, sensors, book
         self._state = book.progress.climate_state
+        self._lost_sight = True
 
     def follow(self, demand: ClimateDemand, reading: Reading, dt_s: float) -> None:
         """Send the setpoints for this moment, ``dt_s`` after the last."""
-        state, air_c = self._state, reading[names.AIR_TEMPERATURE]
-        if not isnan(air_c):
-            lagged_c = air_c if state.lagged_air_c is None else state.lagged_air_c
-            state.lagged_air_c = air_c + (lagged_c - air_c) * exp(-dt_s / _MODULE_LAG_S)
-        if state.reference_c is None:
-            if isnan(air_c):
-                return
-            state.reference_c = air_c
-        modules_c = self._modules_c(reading)
-
-        if self._drying(demand, reading, dt_s):
-            self._send(min(state.reference_c, air_c + 2), _DRY_PCT)
+        state = self._state
+        # Without the air's reading nothing moves on: a wet chamber might be cooled unseen.
+        if not self._observe(demand, reading, dt_s) or state.reference_c is None:
             return
+        if self._drying(demand, reading, dt_s):
+            self._dry(state.reference_c, reading)
+            return
+        modules_c = self._modules_c(reading)
         gap_k = demand.temperature_c - state.reference_c
         reach_k = abs(gap_k) if demand.rate_k_h is None else demand.rate_k_h * dt_s / 3600
         state.reference_c += _clamp(gap_k, -reach_k, reach_k)
         offset_k = self._offset_k(demand, state.reference_c, modules_c, reading, dt_s)
-        self._send(state.reference_c + offset_k, self._humidity_pct(demand, modules_c))
+        self._send(state.reference_c + offset_k, self._humidity_pct(demand, reading))
 
-    def keep(self, demand: ClimateDemand, reading: Reading) -> None:
-        """Hold the climate where it has got to, while the plan stands still."""
+    def keep(self, demand: ClimateDemand, reading: Reading, dt_s: float = 0.0) -> None:
+        """Hold the climate where it has got to, without the offset that a lamp or current asked."""
         state = self._state
-        if state.reference_c is not None and not 0 < state.drying_s < _LONGEST_DRYING_S:
-            self._send(state.reference_c, self._humidity_pct(demand, self._modules_c(reading)))
+        if not self._observe(demand, reading, dt_s) or state.reference_c is None:
+            return
+        if 0 < state.drying_s < _LONGEST_DRYING_S:
+            self._dry(state.reference_c, reading)
+        else:
+            self._send(state.reference_c, self._humidity_pct(demand, reading))
+
+    def lose_sight(self) -> None:
+        """Time has passed unseen, in which the chamber may have been without power."""
+        self._lost_sight = True
+
+    def _observe(self, demand: ClimateDemand, reading: Reading, dt_s: float) -> bool:
+        """Take note of the air, if it was read."""
+        state, air_c = self._state, reading[names.AIR_TEMPERATURE]
+        if isnan(air_c):
+            self._lost_sight = True
+            return False
+        lagged_c = air_c if state.lagged_air_c is None else state.lagged_air_c
+        state.lagged_air_c = air_c + (lagged_c - air_c) * exp(-dt_s / _MODULE_LAG_S)
+        if state.reference_c is None:
+            state.reference_c = air_c
+        elif self._lost_sight and demand.rate_k_h and abs(air_c - state.reference_c) > _ADRIFT_K:
+            # The way back from where the chamber has drifted to keeps to the ramp's rate too.
+            state.reference_c = air_c - state.offset_k
+        self._lost_sight = False
+        return True
+
+    def _dry(self, reference_c: float, reading: Reading) -> None:
+        self._send(min(reference_c, reading[names.AIR_TEMPERATURE] + 2), _DRY_PCT)
 
     def _modules_c(self, reading: Reading) -> list[float]:
         modules_c = (reading[channel] for channel in self._sensors.module_channels)
@@ -70,7 +94,8 @@ class ClimateControl:
         ):
             state.drying_s = 0.0
             return False
-        if state.drying_s < _LONGEST_DRYING_S and reading[names.HUMIDITY] > wet_pct:
+        dry = reading[names.HUMIDITY] <= wet_pct  # a missing reading is not
+        if state.drying_s < _LONGEST_DRYING_S and not dry:
             state.drying_s += max(dt_s, 1.0)
             return True
         # RH climbs again as the air cools; that is no reason to stop cooling.
@@ -99,17 +124,17 @@ class ClimateControl:
         quick = self._book.header.interval_s <= _STEERING_S / 4
         return min(state.offset_k + quick * _clamp(error_k, -15, 5), wiring.STEER_UP_K)
 
-    def _humidity_pct(self, demand: ClimateDemand, modules_c: list[float]) -> float | None:
+    def _humidity_pct(self, demand: ClimateDemand, reading: Reading) -> float | None:
         """None, which is off, while the coldest module is below the demanded dew point."""
         state = self._state
         if demand.humidity_pct is None:
             state.humidifying = False
             return None
-        if not self._sensors.module_channels and state.lagged_air_c is not None:
-            modules_c = [state.lagged_air_c]
         if demand.condensation:
             state.humidifying = True
-        elif modules_c:
+        else:
+            air_c = reading[names.AIR_TEMPERATURE]
+            modules_c = self._modules_c(reading) or [air_c, state.lagged_air_c or air_c]
             dew_c = dew_point_c(demand.temperature_c, demand.humidity_pct)
             needed_c = min(dew_c + 1, demand.temperature_c - 0.5) - state.humidifying
             state.humidifying = min(modules_c) > needed_c

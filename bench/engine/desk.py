@@ -1,7 +1,8 @@
 """Acting on requests. The engine does so between readings; with no engine, the asker does."""
 
+from collections.abc import Callable, Sequence
+
 from pvaging.bench.engine import answers, cursor
-from pvaging.bench.engine.activities.exposing import earn
 from pvaging.bench.engine.logbook import Logbook
 from pvaging.bench.engine.progress import Earned, Halt, OutputDemand, StepState
 from pvaging.bench.engine.requests import (
@@ -22,16 +23,34 @@ from pvaging.results_schema.errors import InputError, suggest
 PAUSE = "pause"
 
 
-def serve_requests(book: Logbook) -> bool:
-    """Act on each waiting request, or refuse it and change nothing. True if there was one."""
-    waiting = book.journal.requests()
-    for number, body in waiting:
-        try:
-            outcome = Outcome(accepted=True, message=_act(book, REQUESTS.validate_json(body)))
-        except InputError as error:
-            outcome = Outcome(accepted=False, message=str(error))
-        book.journal.settle(number, outcome.model_dump_json())
-    return bool(waiting)
+def serve_requests(book: Logbook, carry_out: Callable[[], Sequence[str]] = tuple) -> bool:
+    """Act on each waiting request, or refuse it and change nothing. True if there was one.
+
+    ``carry_out`` then brings the instruments into line, and returns warnings for the senders.
+    """
+    outcomes = {number: _consider(book, body) for number, body in book.journal.requests()}
+    warnings: Sequence[str] = ()
+    try:
+        warnings = carry_out() if outcomes else ()
+    finally:  # or a resume would act on them a second time
+        for number, outcome in outcomes.items():
+            settled = outcome.model_copy(update={"warnings": tuple(warnings)})
+            book.journal.settle(number, settled.model_dump_json())
+    return bool(outcomes)
+
+
+def _consider(book: Logbook, body: str) -> Outcome:
+    try:
+        return Outcome(accepted=True, message=_act(book, REQUESTS.validate_json(body)))
+    except InputError as error:
+        return Outcome(accepted=False, message=str(error))
+    except Exception as error:  # left unanswered, it would stop the run at every resume
+        message = (
+            f"a request could not be carried out ({type(error).__name__}); "
+            "is it from another release of pvaging?"
+        )
+        book.event("warning", message, detail=str(error)[:2000])
+        return Outcome(accepted=False, message=message)
 
 
 def _act(book: Logbook, request: Request) -> str:
@@ -39,6 +58,8 @@ def _act(book: Logbook, request: Request) -> str:
     allowed_afterwards = (
         ("note", "answer", "extend") if ending == "finished" else ("note", "answer")
     )
+    if ending and request.kind == "abort" and book.journal.status().state != ending:
+        return "The run is at its end already: the chamber dries and goes to room climate."
     if ending and request.kind not in allowed_afterwards:
         raise InputError(f"the run is {ending}, so there is nothing to {request.kind}")
     match request:
@@ -78,6 +99,7 @@ def _command(book: Logbook, command: Command) -> str:
         return "The run goes on."
     progress.ending, progress.step = "aborted", StepState()
     progress.halts.clear()
+    progress.raised.clear()  # of a plan that is over; an instrument that still fails says so again
     book.event("aborted", f"Aborted by {by}{reason}", by=by)
     return "Aborted: outputs go off, and the chamber dries and goes to room climate."
 
@@ -94,7 +116,10 @@ def _credit(book: Logbook, credit: Credit) -> str:
     if outage is None or outage.credited or not isinstance(step, Hold):
         raise InputError("that outage has been credited, or its step has ended; nothing is owed")
     outage.credited = True
-    earn(book, step, credit.seconds)
+    book.progress.step.earned_s += credit.seconds
+    for sample in book.stressed if step.exposing else ():
+        absent_s = book.progress.joined_unix_s.get(sample.id, 0.0) - outage.start_unix_s
+        book.earned(sample.id).seconds += max(credit.seconds - max(absent_s, 0.0), 0.0)
     hours = credit.seconds / 3600
     book.event(
         "credit",
@@ -123,7 +148,7 @@ def _withdraw(book: Logbook, request: Withdraw) -> str:
     _require_dead_samples(book, "withdraw")
     exposure = book.earned(sample).exposure().model_dump()
     present.remove(sample)
-    for alarm in ("continuity", "abnormal"):
+    for alarm in ("continuity", "abnormal", "diagnosis"):
         book.progress.raised.pop(f"{alarm} {sample}", None)
     book.amend()
     message = f"{sample} withdrawn by {request.by}: {request.reason}"
@@ -139,6 +164,7 @@ def _join(book: Logbook, request: Join) -> str:
         raise InputError(f"position {sample.position} is taken; choose a free one")
     _require_dead_samples(book, "join")
     progress.present.append(sample.id)
+    progress.joined_unix_s[sample.id] = book.stamp()["time_utc"].timestamp()
     progress.joined_mid_cycle.append(sample.id)
     progress.earned[sample.id] = Earned()
     loads = {**book.header.loads, sample.id: request.load} if book.header.loads else {}
@@ -161,6 +187,7 @@ def _extend(book: Logbook, request: Extend) -> str:
     book.amend(tests=tuple(tests))
     if progress.ending:
         progress.ending, progress.step = None, StepState()
+        progress.raised.clear()
         cursor.enter_test(book)
     message = f"{extended} extended to {request.leg.name} by {request.by}"
     book.event("extended", message, by=request.by, test=request.after)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from pvaging.bench.engine import wiring
 from pvaging.bench.engine.logbook import Logbook
 from pvaging.bench.engine.needs import Needs, needs_of
-from pvaging.instruments.errors import InstrumentError
+from pvaging.instruments.errors import InstrumentError, LinkError
 from pvaging.instruments.rig import Rig
 from pvaging.instruments.roles import Source
 from pvaging.results_schema.records import Sample
@@ -27,15 +27,34 @@ class Devices:
         self._told: dict[tuple[int, str], tuple[Any, ...]] = {}
         self._down: dict[str, tuple[float, float]] = {}
         """When to try each failed instrument again, and the wait that led there."""
+        self._back: set[str] = set()
+        """Those that have answered again, and have yet to get through a whole reading."""
+        self._identified: set[str] = set()
+        self._errors: dict[str, str] = {}
         self._check_due = 0.0
 
     def set_up(self) -> None:
-        """Program every instrument and its own limits. Raises: no output goes on without them."""
-        for name in self.rig.instruments:
-            self._set_up(name)
+        """Identify every instrument, and program it and its own limits. See ``troubles``."""
+        self._down = dict.fromkeys(self.rig.instruments, (0.0, 0.0))
+        self.try_again()
         self._check_due = self.rig.clock.monotonic() + _CHECK_EVERY_S
-        for name in self.rig.instruments:
-            self._book.clear_alarm(f"instrument {name}", f"{name} answers again")
+
+    def try_again(self) -> None:
+        """Set up those failing instruments whose wait is over."""
+        for name in list(self._down):
+            self.ask(self.rig.instruments[name], lambda: None)
+
+    def troubles(self, *only: object) -> list[str]:
+        """What is wrong with each failing instrument, of all or of these."""
+        names = [self._names[id(device)] for device in only if device] if only else self._down
+        return [self._errors[name] for name in names if name in self._down]
+
+    def announce_recoveries(self) -> None:
+        """After a reading and its settings: one that answers, but refuses them, is not back."""
+        while self._back:
+            name = self._back.pop()
+            message = f"{name} answers again, and was set up anew"
+            self._book.clear_alarm(f"instrument {name}", message)
 
     def replan(self) -> None:
         """The plan or the samples have changed, and with them the instruments' limits."""
@@ -57,7 +76,7 @@ class Devices:
             self._fail(name, error)
             return None
         del self._down[name]
-        self._book.clear_alarm(f"instrument {name}", f"{name} answers again, and was set up anew")
+        self._back.add(name)
         return answer
 
     def tell(
@@ -75,6 +94,20 @@ class Devices:
             return True
 
         return bool(self.ask(device, send))
+
+    def insist(
+        self, device: object, setting: str, command: Callable[..., None], *values: Any
+    ) -> bool:
+        """``tell``, for switching off: the right instrument gets it even if its set-up fails."""
+        if self.tell(device, setting, command, *values):
+            return True
+        if self._names[id(device)] not in self._identified:
+            return False
+        try:
+            command(*values)
+        except InstrumentError:
+            return False
+        return True
 
     def told(self, device: object, setting: str) -> tuple[Any, ...] | None:
         return self._told.get((id(device), setting))
@@ -95,8 +128,11 @@ class Devices:
         self._check_due = self.rig.clock.monotonic() + _CHECK_EVERY_S
         for name, instrument in self.rig.instruments.items():
             if self.ask(instrument, instrument.forgot_settings):
-                self._book.event("fault", f"{name} had lost its settings; they are sent again")
+                message = f"{name} had lost its settings; they are sent again"
+                self._book.raise_alarm(f"memory {name}", "fault", message)
                 self.ask(instrument, partial(self._restore, name))
+            else:
+                self._book.progress.raised.pop(f"memory {name}", None)
 
     def _fail(self, name: str, error: InstrumentError) -> None:
         _, wait_s = self._down.get(name, (0.0, 0.0))
@@ -104,17 +140,25 @@ class Devices:
             self.rig.clock.monotonic() + wait_s,
             min(max(2 * wait_s, 15.0), _LONGEST_WAIT_S),
         )
+        self._back.discard(name)
+        self._errors[name] = str(error)
+        if isinstance(error, LinkError):
+            self._identified.discard(name)
         self._book.raise_alarm(f"instrument {name}", "fault", str(error), instrument=name)
 
     def _restore(self, name: str) -> None:
         known = next(each.identity for each in self._book.header.equipment if each.name == name)
+        self._identified.discard(name)
         if (identity := self.rig.instruments[name].identify()) != known:
             raise InstrumentError(f"{name}: '{identity}' answers in place of '{known}'")
+        self._identified.add(name)
         self._set_up(name)
 
     def _set_up(self, name: str) -> None:
         instrument = self.rig.instruments[name]
-        self._told.clear()  # one instrument's relays may be another's lamp
+        for device, setting in list(self._told):
+            if device == id(instrument) or setting == "light":  # its relays may switch a lamp
+                del self._told[device, setting]
         instrument.set_up()
         if (chamber := self.rig.chamber) and id(chamber) == id(instrument):
             chamber.limit_temperature(*wiring.temperature_limits_c(chamber, self.needs))

@@ -7,7 +7,7 @@ from pvaging.bench.engine.devices import Devices
 from pvaging.bench.engine.logbook import Logbook
 from pvaging.bench.engine.needs import light_channel, needs_of
 from pvaging.bench.engine.outputs import Outputs
-from pvaging.bench.engine.progress import Halt
+from pvaging.bench.engine.progress import Halt, Thermometer, room_climate
 from pvaging.bench.engine.sensing import Reading, Sensors
 from pvaging.results_schema import names
 from pvaging.results_schema.settings import Settings
@@ -51,10 +51,7 @@ class Interlocks:
         self._settings, self._devices, self._sensors = settings, devices, sensors
         self._outputs, self._book, self._progress = outputs, book, book.progress
         self._limits_c: dict[int, float] = {}
-        self._fine: set[str] = set()
         self._streaks: dict[str, int] = {}
-        self._still: dict[str, tuple[float, float, float]] = {}
-        """By channel: its value, since when it has had it, and what its witness read then."""
 
     def check(self, reading: Reading) -> None:
         self._react("module_too_hot", self._too_hot(reading))
@@ -124,29 +121,36 @@ class Interlocks:
         watched = [(channel, air) for channel in modules]
         if self._devices.rig.chamber:
             watched.append((air, modules[0] if modules else names.TEMPERATURE_SETPOINT))
-        cause = None
+        cause, progress = None, self._progress
         for channel, witness in watched:
-            value = reading[channel]
-            still = self._still.get(channel)
+            value, seen = reading[channel], progress.thermometers.get(channel)
             if isnan(value):
-                cause = (
-                    f"{names.label_of(channel)} gives no reading: an open sensor or a lost link."
-                )
-            elif still is None or still[0] != value:
-                if still and abs(value - still[0]) < _FINE_K:
-                    self._fine.add(channel)
-                self._still[channel] = (value, self._progress.elapsed_s, reading[witness])
-            elif self._is_frozen(channel, still[1], abs(reading[witness] - still[2])):
+                label = names.label_of(channel)
+                cause = f"{label} gives no reading: an open sensor or a lost link."
+                continue
+            witness_c = None if isnan(reading[witness]) else reading[witness]
+            if seen is None:
+                progress.thermometers[channel] = Thermometer(value, progress.elapsed_s, witness_c)
+            elif value != seen.value_c:
+                seen.fine |= abs(value - seen.value_c) < _FINE_K
+                seen.value_c, seen.since_s, seen.witness_c = value, progress.elapsed_s, witness_c
+            elif self._is_frozen(channel, seen, witness_c):
                 cause = f"{names.label_of(channel)} is frozen at {value:g} °C."
-        return cause
+        return None if cause and self._samples_are_out() else cause
 
-    def _is_frozen(self, channel: str, since_s: float, witness_moved_k: float) -> bool:
+    def _samples_are_out(self) -> bool:
+        """An operator who was called to take the modules out must unplug their sensors."""
+        progress = self._progress
+        return progress.step.question is not None and progress.climate == room_climate()
+
+    def _is_frozen(self, channel: str, seen: Thermometer, witness_c: float | None) -> bool:
         """A coarse display can rightly stand still for hours; a fine one never does."""
-        if self._progress.elapsed_s - since_s <= 3600 * self._settings.frozen_after:
+        if self._progress.elapsed_s - seen.since_s <= 3600 * self._settings.frozen_after:
             return False
+        if seen.fine or witness_c is None or seen.witness_c is None:
+            return seen.fine
         # A lamp or a current moves a module by tens of kelvin while the air rightly stands still.
-        telling_k = 45.0 if channel == names.AIR_TEMPERATURE else 5.0
-        return channel in self._fine or witness_moved_k > telling_k
+        return abs(witness_c - seen.witness_c) > (45 if channel == names.AIR_TEMPERATURE else 5)
 
     def _failed_lamp(self, reading: Reading) -> str | None:
         light = self._progress.outputs.light
@@ -161,10 +165,12 @@ class Interlocks:
         return f"The lamp gives {measured:.0f} W/m², where {level:.0f} W/m² are due."
 
     def _stall(self) -> str | None:
-        stalled_h = self._progress.step.stalled_s / 3600
+        step = self._progress.step
+        stalled_h = step.stalled_s / 3600
         if stalled_h <= self._settings.reach_within:
             return None
-        return f"The step's conditions have not been reached for {stalled_h:.1f} h."
+        obstacle = f": {step.obstacle}" if step.obstacle else ""
+        return f"The step's conditions have not been reached for {stalled_h:.1f} h{obstacle}."
 
     def _check_continuity(self, reading: Reading) -> None:
         """An open circuit drives a supply to its voltage limit; one that is off shows none."""

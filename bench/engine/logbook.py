@@ -6,6 +6,8 @@ from typing import Any
 
 from pvaging.bench.engine.progress import Earned, Progress
 from pvaging.procedures.steps import Step, parse_steps
+from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.folder import JOURNAL
 from pvaging.results_schema.journal.writer import JournalWriter
 from pvaging.results_schema.records import (
     Event,
@@ -23,7 +25,13 @@ class Logbook:
 
     def __init__(self, journal: JournalWriter) -> None:
         self.journal = journal
-        self.progress = Progress.load(journal.progress())
+        try:
+            self.progress = Progress.load(journal.progress())
+        except ValueError:
+            raise InputError(
+                f"{journal.folder / JOURNAL}: its checkpoint is damaged, so the run cannot go on; "
+                "all that it recorded can still be read"
+            ) from None
         self.listeners: list[Callable[[Event], None]] = []
         self.entered_utc: datetime | None = None
         """The time of what is entered while no engine keeps the run's clock."""
@@ -37,8 +45,11 @@ class Logbook:
         self._adopt(header)
 
     def stamp(self) -> dict[str, Any]:
-        time_utc = self.entered_utc or datetime.fromtimestamp(self.progress.unix_s, UTC)
-        return {"time_utc": time_utc, "elapsed_s": self.progress.elapsed_s}
+        """Now: the last reading's time, or later by as long as no engine has run."""
+        progress = self.progress
+        time_utc = self.entered_utc or datetime.fromtimestamp(progress.unix_s, UTC)
+        away_s = max(time_utc.timestamp() - progress.unix_s, 0.0) if self.entered_utc else 0.0
+        return {"time_utc": time_utc, "elapsed_s": progress.elapsed_s + away_s}
 
     def event(self, kind: EventKind, message: str, sample: str | None = None, **data: Any) -> None:
         event = Event(**self.stamp(), kind=kind, message=message, sample=sample, data=data)

@@ -23,24 +23,31 @@ _ZERO = 0.005
 class Outputs:
     def __init__(self, devices: Devices, sensors: Sensors, book: Logbook) -> None:
         self._devices, self._sensors, self._book, self._rig = devices, sensors, book, devices.rig
-        self._selected: Sample | None = None
+        self._lamps = [lamp for lamp in (self._rig.light, self._rig.uv_light) if lamp]
+        self.selected: Sample | None = None
+        """The sample that is connected to the tracer."""
+        self.delivering = True
+        """Whether every supply and load that is to be on has taken its setting."""
 
     def follow(self, demand: OutputDemand, reading: Reading) -> None:
         self.set_light(demand.light, reading)
+        self.delivering = True
         for name, string in self._sensors.supplied.items():
             supply = self._rig.supplies[name]
             if current_a := demand.current and self._current_a(demand.current, string, reading):
                 limit_v = wiring.compliance_v(supply, string, current_a)
-                self._devices.tell(supply, "output", supply.drive, current_a, limit_v)
+                self._on(supply, supply.drive, current_a, limit_v)
             else:
                 self._off(supply)
         for name, string in self._sensors.loaded.items():
             load = self._rig.loads[name]
-            if demand.tracking and self._selected not in string:
-                voltage_v = self._track(name, string, reading)
-                self._devices.tell(load, "output", load.hold_voltage, voltage_v)
+            if demand.tracking and self.selected not in string:
+                self._on(load, load.hold_voltage, self._track(name, string, reading))
             else:
                 self._off(load)
+        # A sweep ends off, unless its link failed halfway.
+        if (tracer := self._rig.tracer) and self._devices.told(tracer, "output") is None:
+            self._off(tracer)
 
     def lamp(self, light: Light) -> roles.Light | None:
         return self._rig.uv_light if light.spectrum == "uv" else self._rig.light
@@ -48,9 +55,9 @@ class Outputs:
     def set_light(self, light: Light | None, reading: Reading | None = None) -> bool:
         """True if that light is on and has warmed up."""
         wanted = self.lamp(light) if light else None
-        for lamp in (self._rig.light, self._rig.uv_light):
-            if lamp and lamp is not wanted:
-                self._devices.tell(lamp, "light", lamp.set_light, 0.0)
+        for lamp in self._lamps:
+            if lamp is not wanted:
+                self._darken(lamp)
         if not light or not wanted:
             return False
         was_on = self._devices.told(wanted, "light") == (light.irradiance_w_m2,)
@@ -66,17 +73,19 @@ class Outputs:
         switch = self._rig.switch
         contact = wiring.position_of(self._rig, sample).contact if sample else None
         if switch is None or self._devices.told(switch, "contact") == (contact,):
-            self._selected = sample
+            self.selected = sample
             return True
         known = self._devices.told(switch, "contact") is not None
-        moved = [each for each in (self._selected, sample) if each] if known else self._book.samples
-        if any(wiring.position_of(self._rig, each).passive_load_ohm for each in moved):
-            self.set_light(None)  # a resistor cannot be switched off, but its sample can
+        moved = [each for each in (self.selected, sample) if each] if known else self._book.samples
+        # A resistor cannot be switched off, but its sample can.
+        passive = any(wiring.position_of(self._rig, each).passive_load_ohm for each in moved)
+        if passive and not all([self._darken(lamp) for lamp in self._lamps]):  # noqa: C419
+            return False
         if not all([self._is_dead(source) for source in self._sources_of(moved)]):  # noqa: C419
             return False
         if not self._devices.tell(switch, "contact", switch.select, contact):
             return False
-        self._selected = sample
+        self.selected = sample
         return True
 
     def all_off(self) -> list[str]:
@@ -84,16 +93,16 @@ class Outputs:
         rig, devices = self._rig, self._devices
         devices.retry_now()
         actions: list[tuple[object, Callable[[], bool]]] = [
-            (lamp, partial(devices.tell, lamp, "light", lamp.set_light, 0.0))
-            for lamp in (rig.light, rig.uv_light)
-            if lamp
+            (lamp, partial(devices.insist, lamp, "light", lamp.set_light, 0.0))
+            for lamp in self._lamps
         ]
         for source in (*rig.supplies.values(), *rig.loads.values(), rig.tracer):
             if source:
-                actions.append((source, partial(self._off, source)))
-        if rig.switch:
-            actions.append((rig.switch, partial(self.connect, None)))
+                actions.append((source, partial(devices.insist, source, "output", source.off)))
         failed = [device for device, action in actions if not _succeeds(action)]
+        # Behind a source that may be live the switch rightly stays shut, and nobody should open it.
+        if rig.switch and not _succeeds(partial(self.connect, None)) and not failed:
+            failed.append(rig.switch)
         return [name for name, each in rig.instruments.items() if any(each is f for f in failed)]
 
     def centre_tracker(self, sample: Sample, vmp_v: float, reading: Reading) -> None:
@@ -101,6 +110,12 @@ class Outputs:
         name = wiring.position_of(self._rig, sample).load
         if name and self._sensors.loaded.get(name) == [sample]:
             self._book.progress.trackers[name] = Tracker(vmp_v / self._vmp_v(sample, reading))
+
+    def _on(self, source: roles.Source, command: Callable[..., None], *values: float) -> None:
+        self.delivering &= self._devices.tell(source, "output", command, *values)
+
+    def _darken(self, lamp: roles.Light) -> bool:
+        return self._devices.tell(lamp, "light", lamp.set_light, 0.0)
 
     def _off(self, source: roles.Source) -> bool:
         return self._devices.tell(source, "output", source.off)
@@ -160,6 +175,10 @@ class Outputs:
         warmer_k = 0.0 if isnan(module_c) else round(module_c) - 25
         plate = sample.nameplate
         return plate.vmp_v + plate.voc_v * plate.beta_voc_pct_k / 100 * warmer_k
+
+
+def still_on(failed: Sequence[str]) -> str:
+    return f"{', '.join(failed)} could NOT be switched off: do so by hand"
 
 
 def _succeeds(action: Callable[[], bool]) -> bool:

@@ -1,6 +1,9 @@
 """All that the engine knows of a run beyond its plan. It is saved with every commit.
 
 Nothing else is needed to go on after a kill: the engine keeps no state in its call stack.
+
+A later release must resume what this one saved. So a new field needs a default that is right for
+a run under way, and no field is renamed or changes its meaning without a new format version.
 """
 
 from dataclasses import dataclass, field
@@ -24,6 +27,10 @@ class ClimateDemand:
     """Whether the air is offset until the modules have the temperature."""
     condensation: bool = False
     dry_first: bool = False
+
+
+def room_climate() -> ClimateDemand:
+    return ClimateDemand(ROOM_C, rate_k_h=80.0, dry_first=True)
 
 
 @dataclass
@@ -73,12 +80,18 @@ class StepState:
     spent_s: float = 0.0
     stalled_s: float = 0.0
     """For how long it has got no nearer to its end."""
+    obstacle: str = ""
+    """What keeps it from its end, where that is known."""
     stage: str = ""
     done: list[str] = field(default_factory=list)
     """The samples measured or answered for."""
     question: Question | None = None
     excursions: dict[str, Excursion] = field(default_factory=dict)
+    lit_s: float = 0.0
+    """For how long a measurement's lamp has burnt without a curve."""
     next_sweep_s: float = 0.0
+    to_sweep: list[str] = field(default_factory=list)
+    """Outdoors: the samples still due in this round of sweeps."""
     day_start_s: float = 0.0
 
 
@@ -103,6 +116,18 @@ class Outage:
 
 
 @dataclass
+class Thermometer:
+    """What it takes to tell that a temperature reading has frozen."""
+
+    value_c: float
+    since_s: float
+    witness_c: float | None
+    """What another thermometer read when this one last moved."""
+    fine: bool = False
+    """Whether it has been seen to resolve its own noise."""
+
+
+@dataclass
 class Halt:
     """Why the plan stands still."""
 
@@ -121,6 +146,10 @@ class Progress:
     present: list[str]
     """The samples that are neither withdrawn nor yet to join."""
     mounted: dict[int, str]
+    reaches_out: bool = False
+    """Whether that file named alerts or a backup."""
+    software_version: str = ""
+    """Of the process that last ran it."""
     elapsed_s: float = 0.0
     readings: int = 0
     curves: int = 0
@@ -134,6 +163,8 @@ class Progress:
     step: StepState = field(default_factory=StepState)
     overrun_s: float = 0.0
     """By how much the last hold on the clock ran over; the next one makes it up."""
+    rest_began_s: float | None = None
+    """When the samples began their recovery, until they are measured."""
     outages: list[Outage] = field(default_factory=list)
     halts: dict[str, Halt] = field(default_factory=dict)
     ending: Literal["finished", "aborted"] | None = None
@@ -142,11 +173,13 @@ class Progress:
     outputs: OutputDemand = field(default_factory=OutputDemand)
     climate_state: ClimateState = field(default_factory=ClimateState)
     trackers: dict[str, Tracker] = field(default_factory=dict)
+    thermometers: dict[str, Thermometer] = field(default_factory=dict)
 
     earned: dict[str, Earned] = field(default_factory=dict)
     """By sample, in the test under way."""
     earned_before: dict[str, dict[str, Earned]] = field(default_factory=dict)
     """The same at the end of each earlier test, by the test's name."""
+    joined_unix_s: dict[str, float] = field(default_factory=dict)
     joined_mid_cycle: list[str] = field(default_factory=list)
     stages: dict[str, str] = field(default_factory=dict)
     """The role of each stage recorded so far, by name."""

@@ -1,16 +1,13 @@
 """Publishing HDF5 and copying it to a second folder. Neither may ever stop a run."""
 
-import filecmp
-import shutil
-from functools import partial
 from pathlib import Path
 
 from pvaging.bench.engine.background import Background
+from pvaging.bench.engine.backups import Backup
 from pvaging.bench.engine.logbook import Logbook
 from pvaging.instruments.clock import RealClock
-from pvaging.results_schema.folder import replacing
 from pvaging.results_schema.hdf5.publishing import publish
-from pvaging.results_schema.settings import Settings
+from pvaging.results_schema.records import RunState
 
 _RETRY_S = 600.0
 _REFRESH_S = 6 * 3600.0
@@ -18,16 +15,10 @@ _SHARE_OF_TIME = 1 / 50
 """That publishing which was not demanded may take. It binds on a fast simulated bench alone."""
 
 
-class RecordSettings(Settings):
-    """The ``[record]`` table of a bench."""
-
-    backup: Path | None = None
-    """An existing folder, relative to the bench file. Each run gets a folder in it."""
-
-
 class Publisher:
     def __init__(self, book: Logbook, backup: Path | None) -> None:
-        self._book, self._backup, self._real = book, backup, RealClock()
+        self._book, self._real = book, RealClock()
+        self._backup = backup and Backup(book.journal.folder, backup, book.header.run_id)
         self._copier = Background("backups") if backup else None
         self._due_s = book.progress.elapsed_s + _REFRESH_S
         self._rested_at = self._real.monotonic() + 5
@@ -44,11 +35,11 @@ class Publisher:
         ):
             self.publish()
 
-    def publish(self) -> None:
+    def publish(self, state: RunState | None = None) -> None:
         book, start = self._book, self._real.monotonic()
         try:
-            list(publish(book.journal))
-        except (OSError, RuntimeError) as error:  # h5py raises either on a full disk
+            publish(book.journal, state)
+        except Exception as error:
             cause = getattr(error, "strerror", None) or type(error).__name__
             self._trouble("publishing", f"the results file could not be replaced ({cause})")
         else:
@@ -57,8 +48,14 @@ class Publisher:
         end = self._real.monotonic()
         self._rested_at = end + (end - start) / _SHARE_OF_TIME
         if self._copier and self._backup:
-            name = f"{book.journal.folder.resolve().name}-{book.header.run_id[:8]}"
-            self._copier.submit(partial(_copy, book.journal.folder, self._backup, name))
+            self._copier.submit(self._backup.copy)
+
+    def publish_last(self, state: RunState | None = None) -> None:
+        """No later retry will come, so outlast a reader that holds the file for a moment."""
+        self.publish(state)
+        if "publishing" in self._book.progress.raised:
+            self._real.sleep(1.0)
+            self.publish(state)
 
     def finish(self) -> list[str]:
         """What is still amiss once the last copy has had its time."""
@@ -78,17 +75,3 @@ class Publisher:
     def _trouble(self, key: str, message: str) -> None:
         self._due_s = self._book.progress.elapsed_s + _RETRY_S
         self._book.raise_alarm(key, "warning", f"{message}; the journal has it all")
-
-
-def _copy(folder: Path, backup: Path, name: str) -> str | None:
-    """The backup folder itself is never made: if it is missing, its drive is away."""
-    try:
-        (backup / name).mkdir(exist_ok=True)
-        for source in folder.glob("results*.h5"):
-            target = backup / name / source.name
-            if not target.exists() or not filecmp.cmp(source, target):
-                with replacing(target) as partial_copy:
-                    shutil.copy2(source, partial_copy)
-    except OSError as error:
-        return f"the backup folder cannot be written ({error.strerror})"
-    return None

@@ -83,3 +83,4 @@ REQUESTS: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discrimina
 class Outcome(Record):
     accepted: bool
     message: str
+    warnings: tuple[str, ...] = ()

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from math import nan
+from math import isnan, nan
 
 from pvaging.bench.engine import wiring
 from pvaging.bench.engine.devices import Devices
@@ -25,6 +25,7 @@ class Sensors:
         self.supply_points: dict[str, OperatingPoint] = {}
         """Of the supplies that are on, at the last reading."""
         self.load_points: dict[str, OperatingPoint] = {}
+        self.latest: Reading | None = None
         self.wire()
 
     def wire(self) -> None:
@@ -69,7 +70,13 @@ class Sensors:
         fixed = [progress.unix_s, progress.elapsed_s, test, exposing]
         self._book.journal.add_reading(fixed + [raw[channel] for channel in self.channels])
         progress.readings += 1
-        return self.calibrated(raw)
+        self.latest = self.calibrated(raw)
+        return self.latest
+
+    def sources_answered(self) -> bool:
+        """Whether every supply and load that is on gave its current, at the last reading."""
+        points = (*self.supply_points.values(), *self.load_points.values())
+        return not any(isnan(point.current_a) for point in points)
 
     def glance(self) -> Reading:
         """The loggers' raw values, for the conditions of a sweep. Nothing is journalled."""

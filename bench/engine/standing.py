@@ -1,6 +1,6 @@
 """Summing up where a run stands, for ``status``, the dashboard and the heartbeat."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from math import isfinite
 
 from pvaging.bench.engine import cursor
@@ -42,7 +42,8 @@ def status_of(
         state=state,
         saved_utc=now,
         stale_after_s=180 + 3 * header.interval_s / (speed or 1),
-        **book.stamp(),
+        time_utc=datetime.fromtimestamp(progress.unix_s, UTC),
+        elapsed_s=progress.elapsed_s,
         samples_logged=progress.readings,
         curves_recorded=progress.curves,
         paused=PAUSE in progress.halts,

@@ -6,6 +6,8 @@ from pvaging.bench.engine.progress import Outage
 from pvaging.instruments.clock import Clock
 
 _JUMP_S = 5.0
+_LONGEST_DELAY_S = 120.0
+"""A reading that is later than this ends an outage, of which nothing counts."""
 
 
 class Timekeeper:
@@ -14,7 +16,7 @@ class Timekeeper:
     def __init__(self, clock: Clock, book: Logbook) -> None:
         self._clock, self._book, self._progress = clock, book, book.progress
         self._interval_s = book.header.interval_s
-        self._longest_s = max(3 * self._interval_s, self._interval_s + 120)
+        self._longest_s = self._interval_s + _LONGEST_DELAY_S
         self._origin = clock.monotonic() - book.progress.elapsed_s
         self._due_s = 0.0
         self._fresh = True
@@ -56,7 +58,8 @@ class Timekeeper:
 
     def _record_outage(self, seconds: float, lead: str) -> None:
         progress = self._progress
-        progress.outages.append(Outage(progress.unix_s, seconds))
+        if not progress.halts:  # time in a pause or a hold can never be credited
+            progress.outages.append(Outage(progress.unix_s, seconds))
         self._book.event(
             "outage",
             f"{lead} after {duration(seconds)} without readings; that time is not exposure",

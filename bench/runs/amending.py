@@ -6,14 +6,15 @@ from os import PathLike
 from pathlib import Path
 
 from pvaging.bench.config.bench_file import open_rig
-from pvaging.bench.config.campaign_file import parse_sample, procedure_of
+from pvaging.bench.config.campaign_file import procedure_of
+from pvaging.bench.config.samples import parse_sample
 from pvaging.bench.engine import wiring
 from pvaging.bench.engine.logbook import Logbook
 from pvaging.bench.engine.requests import Extend, Join, Withdraw
 from pvaging.bench.runs import checking, fitness
 from pvaging.bench.runs.flash_files import read_flashes
 from pvaging.bench.runs.posting import Receipt, looking_at, operator_name, post, read_attachment
-from pvaging.bench.runs.running import bench_path_of, recorded_bench
+from pvaging.bench.runs.rejoining import bench_path_of, recorded_bench
 from pvaging.bench.runs.steering import to_be_resumed
 from pvaging.results_schema.errors import InputError, suggest
 from pvaging.results_schema.records import PlannedTest, Sample

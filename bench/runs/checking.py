@@ -14,9 +14,9 @@ from pvaging.bench.config.calibration import by_sample, expiry_warnings, parse_c
 from pvaging.bench.config.campaign_file import Campaign, load_campaign
 from pvaging.bench.engine import wiring
 from pvaging.bench.engine.alerts import AlertSettings, notifier_for
+from pvaging.bench.engine.backups import RecordSettings
 from pvaging.bench.engine.interlocks import InterlockSettings
 from pvaging.bench.engine.needs import Needs
-from pvaging.bench.engine.publisher import RecordSettings
 from pvaging.bench.runs import fitness
 from pvaging.instruments.clock import RealClock
 from pvaging.instruments.rig import Rig
@@ -45,6 +45,10 @@ class Outreach:
     notifier: Any = None
     heartbeat_h: float = 24.0
     backup: Path | None = None
+
+    @property
+    def reaches_out(self) -> bool:
+        return self.notifier is not None or self.backup is not None
 
 
 @dataclass(frozen=True)

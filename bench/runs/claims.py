@@ -1,6 +1,7 @@
 """One process at a time on an instrument. The system frees a claim when its process dies."""
 
 import hashlib
+import os
 import re
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -15,7 +16,8 @@ from pvaging.results_schema.errors import InputError
 @contextmanager
 def claim(addresses: Iterable[str]) -> Iterator[None]:
     """Hold these instrument addresses against every other pvaging on this PC."""
-    folder = Path(tempfile.gettempdir()) / "pvaging-instruments"
+    # On Windows each user has a temporary folder of their own.
+    folder = Path(os.environ.get("PROGRAMDATA") or tempfile.gettempdir()) / "pvaging-instruments"
     folder.mkdir(exist_ok=True)
     with suppress(OSError):
         folder.chmod(0o1777)  # another user's run must meet the same locks

@@ -73,7 +73,7 @@ def post(folder: Path, request: Request) -> Receipt:
     outcome = Outcome.model_validate_json(answer)
     if not outcome.accepted:
         raise InputError(f"{folder}: {outcome.message}")
-    return Receipt(outcome.message, live=live, warnings=warnings)
+    return Receipt(outcome.message, live=live, warnings=[*outcome.warnings, *warnings])
 
 
 def save_unattended(book: Logbook, state: RunState) -> list[str]:
@@ -81,7 +81,7 @@ def save_unattended(book: Logbook, state: RunState) -> list[str]:
     last = book.journal.status()
     publisher = Publisher(book, backup=None)
     book.journal.commit(standing.status_of(book, state, last.readings, None), book.progress.dump())
-    publisher.publish()
+    publisher.publish_last()
     return publisher.finish()
 
 

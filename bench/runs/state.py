@@ -8,7 +8,7 @@ from pathlib import Path
 from pvaging.instruments.clock import RealClock
 from pvaging.results_schema.documents import INTERNAL
 from pvaging.results_schema.records import Exposure, RunState
-from pvaging.results_schema.status import Question
+from pvaging.results_schema.status import Question, Status
 from pvaging.results_schema.store import read_status
 
 
@@ -43,10 +43,23 @@ class RunStatus:
 def status(run: str | PathLike[str]) -> RunStatus:
     """It reads one small record, so it is as quick on a long run as on a short one."""
     folder = Path(run).parent if Path(run).is_file() else Path(run)
-    saved, live = read_status(folder)
-    silent_s = (RealClock().now() - saved.saved_utc).total_seconds()
+    return status_from(folder, *read_status(folder))
+
+
+def status_from(folder: Path, saved: Status, live: bool) -> RunStatus:
     warnings = []
-    if live and not saved.paused and silent_s > saved.stale_after_s:
-        warnings.append(f"its process lives, but has saved nothing for {silent_s / 60:.0f} min")
+    if live and is_stale(saved):
+        minutes = silence_s(saved) / 60
+        warnings.append(f"its process lives, but has saved nothing for {minutes:.0f} min")
     shared = {name: value for name, value in saved if name in RunStatus.__dataclass_fields__}
     return RunStatus(run=folder, live=live, warnings=warnings, **shared)
+
+
+def silence_s(saved: Status) -> float:
+    """Real seconds since the run last wrote."""
+    return max((RealClock().now() - saved.saved_utc).total_seconds(), 0.0)
+
+
+def is_stale(saved: Status) -> bool:
+    """Whether a live process would have written again by now. A paused one writes too."""
+    return silence_s(saved) > saved.stale_after_s

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from io import BytesIO
 from pathlib import Path
 
 import h5py
@@ -37,9 +38,17 @@ class Segment:
 
 def write_segment(path: Path, segment: Segment) -> None:
     """Whoever opens ``path``, at any instant, finds a whole file: the old one or the new."""
+    # It is made in memory: HDF5 cannot close a file on a full disk, and then crashes at exit.
+    image = BytesIO()
+    _write_image(image, segment)
+    with replacing(path) as partial:
+        partial.write_bytes(image.getbuffer())
+
+
+def _write_image(image: BytesIO, segment: Segment) -> None:
     run = segment.run
     header = run.header.model_dump(mode="json")
-    with replacing(path) as partial, h5py.File(partial, "w", track_order=True) as file:
+    with h5py.File(image, "w", track_order=True) as file:
         for table in _HEADER_TABLES:
             columns.write_rows(file.create_group(table), header.pop(table))
         columns.write_rows(

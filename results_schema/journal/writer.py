@@ -82,8 +82,10 @@ class JournalWriter(JournalReader):
         with self._transaction():
             self._db.executemany("INSERT INTO records VALUES (?, ?, ?, ?)", self._batch)
             self._db.execute("REPLACE INTO checkpoint VALUES (1, ?, ?, ?, ?)", checkpoint)
+            # What a request brought is in the records now; its photos would slow every poll.
             self._db.executemany(
-                "UPDATE requests SET outcome = ?2 WHERE id = ?1", self._outcomes.items()
+                "UPDATE requests SET body = '', outcome = ? WHERE id = ?",
+                [(outcome, number) for number, outcome in self._outcomes.items()],
             )
             self._summarise()
         self._batch.clear()

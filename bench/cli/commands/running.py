@@ -1,13 +1,18 @@
 """``check``, ``run``, ``resume``, ``status`` and ``verify``."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from pvaging import bench
-from pvaging.bench.cli.output import JsonFlag, RunFolder, show
+from pvaging.bench.cli.output import JsonFlag, RunFolder, say, show
 from pvaging.bench.views import runs as views
+
+if TYPE_CHECKING:
+    from pvaging.bench.runs.running import Watcher
+    from pvaging.bench.runs.state import RunStatus
 
 app = typer.Typer()
 
@@ -45,15 +50,18 @@ def run(
     as_json: JsonFlag = False,
 ) -> None:
     """Run a campaign on a bench, and record it."""
-    from pvaging.bench.cli.watching import watching
-
-    bench_file = bench_file or campaign.parent / "bench.toml"
-    with watching() as watch:
-        result = bench.run(
-            campaign, bench_file, out, speed=speed, duration=duration, on_status=watch
-        )
-    show(result, views.status_view, as_json)
-    raise typer.Exit(INTERRUPTED if result.signalled else 0)
+    _attend(
+        lambda watch: bench.run(
+            campaign,
+            bench_file or campaign.parent / "bench.toml",
+            out,
+            speed=speed,
+            duration=duration,
+            on_status=watch,
+            on_warning=lambda warning: say(f"warning: {warning}"),
+        ),
+        as_json,
+    )
 
 
 @app.command(epilog="Example: pvaging resume dh/run")
@@ -71,17 +79,29 @@ def resume(
     as_json: JsonFlag = False,
 ) -> None:
     """Go on with a run from where it stopped, with the exposure that it had earned."""
-    from pvaging.bench.cli.watching import watching
-
-    with watching() as watch:
-        result = bench.resume(
+    _attend(
+        lambda watch: bench.resume(
             run,
             bench=bench_file,
             replaced=replaced or (),
             speed=speed,
             duration=duration,
             on_status=watch,
-        )
+        ),
+        as_json,
+    )
+
+
+def _attend(work: Callable[["Watcher"], "RunStatus"], as_json: bool) -> None:
+    """Show a run's progress, and then how it was left."""
+    try:
+        from pvaging.bench.cli.watching import watching
+
+        with watching() as watch:
+            result = work(watch)
+    except KeyboardInterrupt:  # while the engine runs, it takes the signal itself
+        say("Stopped by Ctrl-C before the run was under way; nothing was switched.")
+        raise typer.Exit(INTERRUPTED) from None
     show(result, views.status_view, as_json)
     raise typer.Exit(INTERRUPTED if result.signalled else 0)
 

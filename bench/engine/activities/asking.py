@@ -1,17 +1,15 @@
 """Steps that need a person: the samples are made safe to handle, and the run waits."""
 
+from pvaging.bench.engine.activities import recovery
 from pvaging.bench.engine.activities.station import Interval, Station
-from pvaging.bench.engine.progress import ROOM_C, ClimateDemand, OutputDemand
+from pvaging.bench.engine.progress import ROOM_C, OutputDemand, room_climate
 from pvaging.procedures.steps import Ask
 from pvaging.results_schema import names
 from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.status import Question
 
+LONGEST_WIND_DOWN_S = 4 * 3600.0
 _SAFE_TO_OPEN = Conditions(temperature_c=Band.around(ROOM_C, 5))
-
-
-def room_climate() -> ClimateDemand:
-    return ClimateDemand(ROOM_C, rate_k_h=80.0, dry_first=True)
 
 
 def at_room_climate(station: Station, interval: Interval) -> bool:
@@ -24,6 +22,18 @@ def at_room_climate(station: Station, interval: Interval) -> bool:
     if not known_c and (lagged_c := station.book.progress.climate_state.lagged_air_c) is not None:
         known_c = [lagged_c]
     return all(band.holds(each) for each in (reading[names.AIR_TEMPERATURE], *known_c))
+
+
+def wind_down(station: Station, interval: Interval) -> bool:
+    """After the last step, or an abort. True once the bench can be left for good."""
+    progress = station.book.progress
+    progress.outputs, progress.climate = OutputDemand(), room_climate()
+    progress.step.spent_s += interval.seconds
+    if progress.step.spent_s > LONGEST_WIND_DOWN_S:
+        message = "The chamber has not reached room climate; take care when opening it."
+        station.book.raise_alarm("not at room", "warning", message)
+        return True
+    return at_room_climate(station, interval)
 
 
 def ask(step: Ask, station: Station, interval: Interval) -> bool:
@@ -39,6 +49,7 @@ def ask(step: Ask, station: Station, interval: Interval) -> bool:
         samples=samples,
         answers_needed=1 if step.expects == "confirmation" else step.samples or len(samples),
     )
+    recovery.watch(book)
     return await_answers(question, station, interval, step.opens_chamber)
 
 
@@ -68,7 +79,8 @@ def await_answers(
             return False
         progress.raised.pop("not safe", None)
         state.stalled_s = 0.0
-        station.book.event("waiting", question.prompt, topic=question.topic)
+        call = f"{question.prompt} {recovery.deadline(station.book)}".strip()
+        station.book.event("waiting", call, topic=question.topic)
         station.must_publish = True
     state.question = question.model_copy(update={"samples": left, "answers_needed": needed})
     return False

@@ -38,6 +38,8 @@ def hold(step: Hold, station: Station, interval: Interval) -> bool:
     book, progress, state = station.book, station.book.progress, station.book.progress.step
     if not state.begun and step.counts == "clock" and step.duration_s:
         state.earned_s, progress.overrun_s = progress.overrun_s, 0.0
+    if not state.begun:
+        progress.rest_began_s = None if step.exposing else progress.elapsed_s
     state.spent_s += interval.seconds
     bands = step.conditions.bands(station.sensors.module_channels)
     before, now = interval.before, interval.now
@@ -46,7 +48,9 @@ def hold(step: Hold, station: Station, interval: Interval) -> bool:
         _follow_excursions(book, {channel: bands[channel] for channel in outside}, now)
 
     counts = step.counts == "clock" or (
-        not outside and all(band.holds(before[channel]) for channel, band in bands.items())
+        not outside
+        and all(band.holds(before[channel]) for channel, band in bands.items())
+        and _is_energised(station)
     )
     dose_kwh_m2 = 0.0
     if progress.outputs.light or step.dose_kwh_m2:
@@ -54,7 +58,7 @@ def hold(step: Hold, station: Station, interval: Interval) -> bool:
         dose_kwh_m2 = (before[channel] + now[channel]) / 2 * interval.seconds / 3.6e6
         dose_kwh_m2 = dose_kwh_m2 if dose_kwh_m2 > 0 else 0.0  # a missing reading gives none
     if counts and (dose_kwh_m2 or not step.dose_kwh_m2):
-        earn(book, step, interval.seconds, dose_kwh_m2)
+        _earn(book, step, interval.seconds, dose_kwh_m2)
         state.stalled_s = 0.0
     else:
         state.stalled_s += interval.seconds
@@ -69,7 +73,17 @@ def hold(step: Hold, station: Station, interval: Interval) -> bool:
     return True
 
 
-def earn(book: Logbook, step: Hold, seconds: float, dose_kwh_m2: float = 0.0) -> None:
+def _is_energised(station: Station) -> bool:
+    """Whether the current or the load that the plan demands, if any, is known to be there."""
+    demand = station.book.progress.outputs
+    if not (demand.current or demand.tracking):
+        return True
+    energised = station.outputs.delivering and station.sensors.sources_answered()
+    station.book.progress.step.obstacle = "" if energised else "a supply or a load is failing"
+    return energised
+
+
+def _earn(book: Logbook, step: Hold, seconds: float, dose_kwh_m2: float) -> None:
     book.progress.step.earned_s += seconds
     book.progress.step.earned_kwh_m2 += dose_kwh_m2
     if step.exposing:

@@ -26,6 +26,8 @@ class Station:
     sensors: Sensors
     outputs: Outputs
     commit: Callable[[], None]
+    spare_s: Callable[[], float]
+    """The time until the next reading is due; none once the run is to stop."""
     must_publish: bool = False
     may_publish: bool = False
     """Asks for publishing too, but gives way where that would take much of the run's time."""
