@@ -1,5 +1,9 @@
 from .demonstration import demo
-from .reports import export, report
+from .equipment.listing import drivers
+from .equipment.probing import probe
+from .equipment.serving import sim_serve
+from .reports.exporting import export
+from .reports.writing import report
 from .runs.amending import extend, join, withdraw
 from .runs.answering import answer
 from .runs.checking import check
@@ -17,16 +21,19 @@ __all__ = [
     "continue_run",
     "credit",
     "demo",
+    "drivers",
     "export",
     "extend",
     "init",
     "join",
     "note",
     "pause",
+    "probe",
     "report",
     "resume",
     "run",
     "serve",
+    "sim_serve",
     "status",
     "withdraw",
 ]

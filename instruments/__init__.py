@@ -1,1 +1,5 @@
 """Roles, drivers, their links, and the simulator behind those links."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -22,6 +22,8 @@ class ClimateRange:
 
 @dataclass(frozen=True)
 class Rating:
+    """The most that a supply, a load or a tracer can take."""
+
     voltage_v: float
     current_a: float
     power_w: float
@@ -35,12 +37,16 @@ class Rating:
 
 
 class Climate(NamedTuple):
+    """A chamber's reading, with NaN for what it cannot give, and the alarms that stand."""
+
     temperature_c: float
     humidity_pct: float
     alarms: tuple[str, ...] = ()
 
 
 class OperatingPoint(NamedTuple):
+    """The voltage and the current at an instrument's terminals."""
+
     voltage_v: float
     current_a: float
 

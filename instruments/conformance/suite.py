@@ -52,7 +52,7 @@ class Check:
 
 
 def checks_for(driver: str, address: str = SIMULATED, **settings: Any) -> list[Check]:
-    """The checks of all its roles, for ``pytest.mark.parametrize("check", ..., ids=str)``.
+    """The conformance checks of a driver's roles, each a call, for pytest to parametrize.
 
     ``driver`` and ``settings`` are as in ``bench.toml``. The driver is tried on its emulator; on a
     real ``address`` only the few checks are made that are harmless there.
@@ -70,7 +70,10 @@ def checks_for(driver: str, address: str = SIMULATED, **settings: Any) -> list[C
 
 
 def check_driver(driver: str, address: str = SIMULATED, **settings: Any) -> list[str]:
-    """Run ``checks_for`` it. Returns their names, or raises one error that lists the failures."""
+    """Put a driver through its conformance checks, and raise one error that lists the failures.
+
+    It takes the arguments of ``checks_for``, and returns the names of the checks.
+    """
     checks, failures = checks_for(driver, address, **settings), []
     for check in checks:
         try:

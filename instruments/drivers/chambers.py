@@ -10,12 +10,22 @@ from pvaging.results_schema.units import Celsius, KelvinPerHour, Percent
 
 
 class ChamberSettings(LinkSettings):
+    """A chamber's table in ``bench.toml``: its link, and the range from its data sheet."""
+
     temperature_min: Celsius = -45.0
     temperature_max: Celsius = 100.0
     humidity_control: bool = True
     humidity_min: Percent = 10.0
     humidity_max: Percent = 98.0
     ramp_max: KelvinPerHour | None = None
+
+    @property
+    def climate_range(self) -> ClimateRange:
+        return ClimateRange(
+            (self.temperature_min, self.temperature_max),
+            (self.humidity_min, self.humidity_max) if self.humidity_control else None,
+            self.ramp_max,
+        )
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -27,18 +37,15 @@ class ChamberSettings(LinkSettings):
 
 
 class ChamberDriver(Driver):
+    """The base of a chamber's driver, which adds ``set_climate`` and ``read_climate``."""
+
     Settings = ChamberSettings
     settings: ChamberSettings
     has_limits = False
 
     @property
     def climate_range(self) -> ClimateRange:
-        rated = self.settings
-        return ClimateRange(
-            (rated.temperature_min, rated.temperature_max),
-            (rated.humidity_min, rated.humidity_max) if rated.humidity_control else None,
-            rated.ramp_max,
-        )
+        return self.settings.climate_range
 
     def require_climate(self, temperature_c: float, humidity_pct: float | None) -> None:
         rated = self.settings

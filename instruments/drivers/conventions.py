@@ -23,7 +23,7 @@ PROTOCOLS: dict[str, type] = {
 def breaches(driver: Any) -> list[str]:
     """What is wrong with it, each with the mend, in words that follow the driver's name."""
     if not (inspect.isclass(driver) and issubclass(driver, Device)):
-        return ["is no driver; derive it from pvaging.instruments.drivers.base.Driver"]
+        return ["is no driver; derive it from pvaging.instruments.Driver"]
     problems = []
     if not getattr(driver, "title", ""):
         problems.append('has no title; add one, such as title = "Maker model"')

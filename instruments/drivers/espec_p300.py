@@ -12,6 +12,7 @@ from pydantic import Field
 from pvaging.instruments.drivers.base import number, printable
 from pvaging.instruments.drivers.chambers import ChamberDriver, ChamberSettings
 from pvaging.instruments.drivers.relays import Relays
+from pvaging.instruments.errors import InstrumentError, LinkError
 from pvaging.instruments.link import Wire
 from pvaging.instruments.roles import Climate
 
@@ -33,6 +34,7 @@ class EspecSettings(ChamberSettings):
 class EspecP300(ChamberDriver, Relays):
     title = "Espec P300, SCP-220 or PR-3J"
     roles = ("chamber", "switch")
+    counterpart = "espec-pr3j"
     Settings = EspecSettings
     settings: EspecSettings
     wire = Wire("\r\n", "\r\n", pause_s=0.2)
@@ -40,12 +42,31 @@ class EspecP300(ChamberDriver, Relays):
     outputs = range(1, 13)
     outputs_in_words = "relays 1 to 12"
     has_limits = True
+    _rom_reply: str | None = None
     _limits: tuple[float, float] | None = None
     _told: tuple[float, float | None] | None = None
 
     @property
     def identity_query(self) -> str:  # type: ignore[override]
         return self._addressed("ROM?")
+
+    def identify(self) -> str:
+        """A controller that refuses ``ROM?``, or words it otherwise, is known by its overview."""
+        rom = self.link.ask(self.identity_query, printable)
+        if not self._is_identity(rom):
+            try:
+                self.link.ask(self._addressed("MON?"), _overview, repeat=False)
+            except LinkError:
+                raise self.error(
+                    f"{self.link.address} answers as {rom!r:.80}, which is no {self.title}; "
+                    "check the address and the driver"
+                ) from None
+            # Asked again, since the first answer may have been an old reply.
+            rom = self._rom_reply = self.link.ask(self.identity_query, printable)
+        return "Espec chamber" if rom.startswith("NA:") else rom
+
+    def _is_identity(self, reply: str) -> bool:
+        return reply.strip() == self._rom_reply or super()._is_identity(reply)
 
     def limit_temperature(self, low_c: float, high_c: float) -> None:
         low_c, high_c = round(low_c, 1), round(high_c, 1)
@@ -72,7 +93,12 @@ class EspecP300(ChamberDriver, Relays):
 
     def read_climate(self) -> Climate:
         temperature_c, humidity_pct, alarms = self._query("MON?", _overview)
-        codes = self._query("ALARM?", _counted) if alarms else ()
+        try:
+            codes: list[int] | list[str] = self._query("ALARM?", _counted) if alarms else []
+        except LinkError:
+            raise
+        except InstrumentError:
+            codes = ["of an unknown kind"]
         return Climate(temperature_c, humidity_pct, tuple(f"alarm {code}" for code in codes))
 
     def forgot_settings(self) -> bool:

@@ -59,6 +59,8 @@ class SourceSettings(LinkSettings):
 
 
 class SourceDriver(Driver):
+    """The base of the driver of a supply, a load or a source meter, rated by its model."""
+
     settings: SourceSettings
     has_watchdog = False
 

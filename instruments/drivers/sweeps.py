@@ -20,6 +20,8 @@ LEAST_FILL_FACTOR = 0.7
 
 
 class SweepSettings(SourceSettings):
+    """A tracer's table in ``bench.toml``: its model, and how it sweeps."""
+
     direction: Literal["isc_to_voc", "voc_to_isc"] = "isc_to_voc"
     points: int = Field(default=80, ge=10, le=2500, strict=True)
     settling: Annotated[float, Unit("s", least=0, most=10)] = 0.015

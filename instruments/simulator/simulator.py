@@ -38,7 +38,9 @@ class Simulator:
         self.lock = threading.RLock()
         self.outlets = {
             name: Outlet(
-                emulator_class(table.driver, folder)(name, table, self.world), self.catch_up, self.lock
+                emulator_class(table.driver, folder)(name, table, self.world),
+                self.catch_up,
+                self.lock,
             )
             for name, table in instruments.items()
         }

@@ -8,7 +8,7 @@ from pvaging.results_schema.records import Json
 
 
 class Emulator:
-    """All that it remembers is in ``state``, as plain JSON, which a snapshot keeps."""
+    """The base of an emulator, whose whole memory is ``state``: JSON that a snapshot keeps."""
 
     defaults: ClassVar[Json] = {}
     """Its state at power-on."""
@@ -37,6 +37,8 @@ class Emulator:
 
 
 class LineEmulator(Emulator):
+    """The base of an emulator that answers lines of text."""
+
     request_ends: ClassVar[bytes] = b"\n"
     reply_ends: ClassVar[str] = "\n"
 

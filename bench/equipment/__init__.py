@@ -1,0 +1,1 @@
+"""Instruments outside a run: which drivers there are, a first contact, and emulators on ports."""
