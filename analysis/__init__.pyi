@@ -1,4 +1,5 @@
 from .acceleration import field_years, fit_acceleration
+from .conformance import audit
 from .degradation import degradation_by_stage, stage_table
 from .diagnosis import diagnose, diagnose_operation
 from .heat import HeatModel, Site, calibrate_delta, cumulative_heat
@@ -14,12 +15,15 @@ from .lifetime import check_warranty, compare_sites, estimate_lifetime, fit_curv
 from .outdoor import Pair, chamber_against_field, compare_modules, field_rate
 from .population import fit_population
 from .resource import residual_resource
+from .verdicts import Label, gates
 
 __all__ = [
     "HeatModel",
+    "Label",
     "Pair",
     "Site",
     "analyse_curves",
+    "audit",
     "calibrate_delta",
     "chamber_against_field",
     "check_warranty",
@@ -37,6 +41,7 @@ __all__ = [
     "fit_curve",
     "fit_population",
     "fit_single_diode",
+    "gates",
     "heat_exposure",
     "iv_parameters",
     "residual_resource",

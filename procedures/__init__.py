@@ -1,27 +1,63 @@
 """What a test is: procedure classes that expand to plain-data steps.
 
-A procedure of your own needs only what is named here, and the units of ``results_schema.units``.
+A procedure of your own needs only what is named here.
 """
 
-from pvaging.analysis.conformance.limits import Source
+from pvaging.analysis.conformance.limits import Clause
 from pvaging.procedures.base import Procedure
 from pvaging.procedures.catalogue import make_procedure
-from pvaging.procedures.steps import Ask, Current, Hold, Light, Load, Measure, Monitor, Ramp, Repeat
+from pvaging.procedures.steps import (
+    Ask,
+    Current,
+    Hold,
+    Light,
+    Load,
+    Measure,
+    Monitor,
+    Ramp,
+    Repeat,
+    Step,
+)
 from pvaging.results_schema.conditions import Band, Conditions
+from pvaging.results_schema.units import (
+    Amperes,
+    Celsius,
+    Dose,
+    Hours,
+    Irradiance,
+    Kelvin,
+    KelvinPerHour,
+    Percent,
+    Seconds,
+    Unit,
+    Volts,
+)
 
 __all__ = [
+    "Amperes",
     "Ask",
     "Band",
+    "Celsius",
+    "Clause",
     "Conditions",
     "Current",
+    "Dose",
     "Hold",
+    "Hours",
+    "Irradiance",
+    "Kelvin",
+    "KelvinPerHour",
     "Light",
     "Load",
     "Measure",
     "Monitor",
+    "Percent",
     "Procedure",
     "Ramp",
     "Repeat",
-    "Source",
+    "Seconds",
+    "Step",
+    "Unit",
+    "Volts",
     "make_procedure",
 ]

@@ -46,7 +46,7 @@ class Procedure(Settings):
         return [Programme(items=items)] if items else []
 
     def limits(self) -> tuple[Limit, ...]:
-        """The parameters that are marked with a ``Source``."""
+        """The parameters that are marked with a ``Clause``."""
         return limits_of(self)
 
     def parts(self) -> tuple["Procedure", ...]:

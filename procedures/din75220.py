@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictInt, model_validator
 
-from pvaging.analysis.conformance.limits import Source
+from pvaging.analysis.conformance.limits import OWN_RULE
 from pvaging.analysis.conformance.requirements import (
     IN_BAND_PCT,
     Days,
@@ -22,7 +22,6 @@ from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.units import Celsius, Hours, Percent
 
-OWN = Source("pvaging's own choice", confirmed=False)
 DayCount = Annotated[StrictInt, Field(ge=0, le=10_000)]
 ROOM = Climate(
     23.0, None, 0.0, Conditions(temperature_c=Band.around(23, 5), irradiance_w_m2=DARK, on="air")
@@ -39,9 +38,9 @@ class DinCycle(DinZone):
     dry_night_temperature: Annotated[Celsius, DIN.unconfirmed] = 10
     dry_night_humidity: Annotated[Percent, DIN.unconfirmed] = 55
     humid_night_temperature: Annotated[Celsius, DIN.unconfirmed] = -10
-    transition: Annotated[Minutes, OWN] = 90
+    transition: Annotated[Minutes, OWN_RULE] = 90
     """How long after a phase begins its climate must be met."""
-    in_band: Annotated[Percent, OWN] = IN_BAND_PCT
+    in_band: Annotated[Percent, OWN_RULE] = IN_BAND_PCT
     """How much of the rest of each phase must be in band for its day to count."""
     measure_every: Count | None = 5
 

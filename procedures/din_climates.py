@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from pvaging.analysis.conformance.limits import Source
+from pvaging.analysis.conformance.limits import SET_BY_USER, Clause
 from pvaging.procedures.base import Procedure
 from pvaging.procedures.steps import Light, Load, Ramp, Step
 from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.records import Limit
 from pvaging.results_schema.units import Celsius, Irradiance, Kelvin, Percent
 
-DIN = Source("DIN 75220")
+DIN = Clause("DIN 75220")
 _BY_ZONE = ("day_temperature", "humid_humidity", "irradiance", "irradiance_tolerance")
 _ZONES = {
     "outdoor": (42.0, 60.0, 1000.0, 100.0),
@@ -75,7 +75,7 @@ class DinZone(Procedure):
 
     def limits(self) -> tuple[Limit, ...]:
         changed = any(getattr(self, name) is not None for name in _BY_ZONE)
-        source = f"set by the user, after {DIN.name}" if changed else f"{DIN.name}, {self.zone}"
+        source = f"{SET_BY_USER}, after {DIN.name}" if changed else DIN.name
         days = (
             Limit(name=name, value=day.conditions.describe(), source=source, confirmed=False)
             for name, day in (("dry day", self.day(False)), ("humid day", self.day(True)))

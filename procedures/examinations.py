@@ -5,14 +5,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from pvaging.analysis.conformance.limits import Source
+from pvaging.analysis.conformance.limits import Clause
 from pvaging.procedures.base import Procedure
 from pvaging.procedures.legs import Count
 from pvaging.procedures.steps import Ask, Measure, Step
 from pvaging.results_schema.records import StageRole
 from pvaging.results_schema.units import Celsius, Irradiance, Kelvin
 
-MQT_06 = Source("IEC 61215-2 MQT 06.1")
+MQT_06 = Clause("IEC 61215-2 MQT 06.1")
 Words = Annotated[str, Field(min_length=1)]
 Examination = Literal["visual", "insulation", "wet_leakage"]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-from pvaging.analysis.conformance.limits import Source
+from pvaging.analysis.conformance.limits import Clause
 from pvaging.analysis.conformance.requirements import Cycling, Requirement
 from pvaging.procedures.base import HOUR
 from pvaging.procedures.legs import Count, Minutes
@@ -12,7 +12,7 @@ from pvaging.procedures.swings import Swinging
 from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.units import Celsius, Hours, Kelvin, KelvinPerHour, Percent
 
-MQT_12 = Source("IEC 61215-2 MQT 12")
+MQT_12 = Clause("IEC 61215-2 MQT 12")
 
 
 class HumidityFreeze(Swinging):
@@ -54,6 +54,7 @@ class HumidityFreeze(Swinging):
         )
         for cycles, reached, role in self.legs():
             yield Repeat(steps=cycle, times=round(cycles), cycles=True)
+            yield Current()
             yield from self.recover(self.ramp)
             yield Measure(stage=f"HF{reached:g}", role=role)
 

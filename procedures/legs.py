@@ -5,10 +5,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, StrictInt, model_validator
 
-from pvaging.analysis.conformance.limits import Source
+from pvaging.analysis.conformance.limits import Clause
 from pvaging.analysis.conformance.requirements import Recovery
 from pvaging.procedures.base import HOUR, Procedure, cycles_in
-from pvaging.procedures.steps import Current, Hold, Ramp, Step
+from pvaging.procedures.steps import Hold, Ramp, Step
 from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import StageRole
@@ -16,7 +16,7 @@ from pvaging.results_schema.units import Celsius, Hours, Kelvin, Percent, Unit
 
 Count = Annotated[StrictInt, Field(gt=0, le=100_000)]
 Minutes = Annotated[float, Unit("min", above=0)]
-RECOVERY = Source("IEC 61215-2, recovery", confirmed=False)
+RECOVERY = Clause("IEC 61215-2, recovery", confirmed=False)
 _MOST_LEGS = 1000
 
 
@@ -84,7 +84,6 @@ class Recovering(Procedure):
 
     def recover(self, rate_k_h: float | None = None) -> Iterator[Step]:
         room = self.recovered().conditions
-        yield Current()
         yield Ramp(
             temperature_c=self.recovery_temperature,
             humidity_pct=self.recovery_humidity and round(self.recovery_humidity * 2 / 3),

@@ -5,15 +5,15 @@ from typing import Annotated
 
 from pydantic import Field
 
-from pvaging.analysis.conformance.limits import Source
-from pvaging.analysis.conformance.requirements import Requirement, Soak
+from pvaging.analysis.conformance.limits import OWN_RULE, Clause
+from pvaging.analysis.conformance.requirements import Injection, Requirement, Soak
 from pvaging.procedures.base import HOUR
 from pvaging.procedures.legs import Timed
 from pvaging.procedures.steps import Current, Hold, Measure, Ramp, Step
 from pvaging.results_schema.conditions import Band, Conditions
-from pvaging.results_schema.units import Celsius, Hours, Kelvin
+from pvaging.results_schema.units import Celsius, Hours, Kelvin, Percent
 
-TS_63342 = Source("IEC TS 63342")
+TS_63342 = Clause("IEC TS 63342")
 
 
 class Letid(Timed):
@@ -26,6 +26,7 @@ class Letid(Timed):
     temperature: Annotated[Celsius, TS_63342] = 75
     temperature_tolerance: Annotated[Kelvin, TS_63342.unconfirmed] = 3
     injection: Annotated[float, Field(gt=0, le=10, strict=True), TS_63342] = 2.0
+    current_tolerance: Annotated[Percent, OWN_RULE] = 10
 
     def label(self) -> str:
         return f"LeTID{self.before + self.duration:g}"
@@ -43,3 +44,6 @@ class Letid(Timed):
 
     def requirements(self) -> Iterator[Requirement]:
         yield Soak(conditions=self.climate(), duration_s=self.duration * HOUR, under_current=True)
+        yield Injection(
+            isc=self.injection, imp=-self.injection, tolerance_pct=self.current_tolerance
+        )

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from pvaging.analysis.conformance.limits import Source
+from pvaging.analysis.conformance.limits import Clause
 from pvaging.analysis.conformance.requirements import Requirement, Soak, Stability
 from pvaging.procedures.base import Procedure
 from pvaging.procedures.legs import Count
@@ -13,7 +13,7 @@ from pvaging.procedures.steps import Hold, Light, Load, Measure, Ramp, Repeat, S
 from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.units import Celsius, Dose, Irradiance, Kelvin, Unit
 
-MQT_19 = Source("IEC 61215-2 MQT 19", confirmed=False)
+MQT_19 = Clause("IEC 61215-2 MQT 19", confirmed=False)
 
 
 class LightSoak(Procedure):

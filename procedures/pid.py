@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
-from pvaging.analysis.conformance.limits import Source
+from pvaging.analysis.conformance.limits import Clause
 from pvaging.analysis.conformance.requirements import Requirement, Soak
 from pvaging.procedures.base import HOUR
 from pvaging.procedures.legs import Recovering, Timed
@@ -11,7 +11,7 @@ from pvaging.procedures.steps import Ask, Hold, Measure, Ramp, Step
 from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.units import Celsius, Hours, Kelvin, Percent, Volts
 
-MQT_21 = Source("IEC 61215-2 MQT 21, IEC TS 62804-1")
+MQT_21 = Clause("IEC 61215-2 MQT 21, IEC TS 62804-1")
 _SETTLING_S = 1800.0
 
 

@@ -60,8 +60,7 @@ class Sequence(Procedure):
 
 
 def _mechanical(topic: str, test: str, samples: int | None = 1) -> OperatorTask:
-    modules = "one module" if samples else "each module"
-    prompt = f"Do the {test} on {modules}, and report whether it passed."
+    prompt = f"Do the {test}, and report whether it passed."
     return OperatorTask(topic=topic, prompt=prompt, expects="visual", samples=samples)
 
 
@@ -76,9 +75,11 @@ class SequenceC(Sequence):
 
     def stress(self) -> Iterator[Procedure]:
         yield from (self.uv, _AFTER_STRESS)
-        yield _mechanical("cyclic_load", "cyclic mechanical load test (MQT 20)", samples=None)
+        yield _mechanical(
+            "cyclic_load", "cyclic mechanical load test (MQT 20) on each module", samples=None
+        )
         yield from (self.thermal_cycling, _AFTER_STRESS, self.humidity_freeze, _AFTER_STRESS)
-        yield _mechanical("terminations", "test of the terminations (MQT 14)")
+        yield _mechanical("terminations", "test of the terminations (MQT 14) on one module")
         yield Measurement(stage="Final", role="final")
 
 
@@ -102,8 +103,8 @@ class SequenceE(Sequence):
 
     def stress(self) -> Iterator[Procedure]:
         yield from (self.damp_heat, _AFTER_STRESS)
-        yield _mechanical("static_load", "static mechanical load test (MQT 16)")
-        yield _mechanical("hail", "hail test (MQT 17)")
+        yield _mechanical("static_load", "static mechanical load test (MQT 16) on one module")
+        yield _mechanical("hail", "hail test (MQT 17) on the other module")
         yield Measurement(stage="Final", role="final")
 
 

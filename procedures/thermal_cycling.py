@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-from pvaging.analysis.conformance.limits import Source
-from pvaging.analysis.conformance.requirements import Cycling, Requirement
+from pvaging.analysis.conformance.limits import OWN_RULE, Clause
+from pvaging.analysis.conformance.requirements import Cycling, Injection, Requirement
 from pvaging.procedures.base import HOUR
 from pvaging.procedures.legs import RECOVERY, Count, Minutes
 from pvaging.procedures.steps import Current, Hold, Measure, Repeat, Step
@@ -12,7 +12,7 @@ from pvaging.procedures.swings import Swinging
 from pvaging.results_schema.conditions import Band
 from pvaging.results_schema.units import Celsius, Hours, Kelvin, KelvinPerHour, Percent
 
-MQT_11 = Source("IEC 61215-2 MQT 11")
+MQT_11 = Clause("IEC 61215-2 MQT 11")
 
 
 class ThermalCycling(Swinging):
@@ -33,6 +33,7 @@ class ThermalCycling(Swinging):
     current_from: Annotated[Celsius | None, MQT_11.unconfirmed] = None
     """Set it to −20 °C if the current would heat the modules faster than the limit."""
     current_below_hot: Annotated[Kelvin, MQT_11.unconfirmed] = 5
+    current_tolerance: Annotated[Percent, OWN_RULE] = 5
     recovery: Annotated[Hours, RECOVERY] = 1
     longest_recovery: Annotated[Hours | None, RECOVERY] = None
     recovery_humidity: Annotated[Percent | None, RECOVERY] = None
@@ -55,6 +56,7 @@ class ThermalCycling(Swinging):
         )
         for cycles, reached, role in self.legs():
             yield Repeat(steps=cycle, times=round(cycles), cycles=True)
+            yield Current()
             yield from self.recover(self.ramp)
             yield Measure(stage=f"TC{reached:g}", role=role)
 
@@ -68,4 +70,12 @@ class ThermalCycling(Swinging):
             fastest_k_h=self.fastest_ramp,
             longest_cycle_s=self.longest_cycle * HOUR,
         )
+        if self.heating_current:
+            coldest = self.cold + self.temperature_tolerance
+            start = coldest if self.current_from is None else max(self.current_from, coldest)
+            yield Injection(
+                imp=self.heating_current / 100,
+                tolerance_pct=self.current_tolerance,
+                heating_c=Band(low=start, high=self.hot - self.current_below_hot),
+            )
         yield self.recovered()

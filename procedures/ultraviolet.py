@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from pvaging.analysis.conformance.limits import Source
+from pvaging.analysis.conformance.limits import Clause
 from pvaging.analysis.conformance.requirements import Requirement, Soak
 from pvaging.procedures.base import Procedure
 from pvaging.procedures.legs import legs
@@ -14,7 +14,7 @@ from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.units import Celsius, Dose, Irradiance, Kelvin, Unit
 
-MQT_10 = Source("IEC 61215-2 MQT 10")
+MQT_10 = Clause("IEC 61215-2 MQT 10")
 
 
 class Ultraviolet(Procedure):

@@ -1,4 +1,4 @@
-from .auditing import audit, judge_run
+from .auditing import audit
 from .results import Audit, Excursion, Gap, Judgement
 
-__all__ = ["Audit", "Excursion", "Gap", "Judgement", "audit", "judge_run"]
+__all__ = ["Audit", "Excursion", "Gap", "Judgement", "audit"]

@@ -7,9 +7,11 @@ from os import PathLike
 import numpy as np
 
 from pvaging.analysis.conformance.foreign import read_log
+from pvaging.analysis.conformance.injection import IMP, ISC
 from pvaging.analysis.conformance.judge import judge, summarise
 from pvaging.analysis.conformance.log import HOUR, Log, Mask, Rows, find_gaps
 from pvaging.analysis.conformance.results import Audit, Judgement
+from pvaging.analysis.degradation import stage_table
 from pvaging.analysis.tables import ReadOptions
 from pvaging.results_schema import names
 from pvaging.results_schema.errors import InputError
@@ -28,14 +30,14 @@ def audit(
     max_gap_s: float | None = None,
     options: ReadOptions | None = None,
 ) -> Audit:
-    """Whether the samples got their exposure.
+    """Whether the samples of a run, or of another chamber's log, got their exposure.
 
     A chamber's log needs a ``test``, such as ``make_procedure("dh1000").plan()``. A run is judged
     by its own plan unless one is given. Rows over ``max_gap_s`` apart have a gap between them; by
     default, rows that are much further apart than their neighbours.
     """
     if isinstance(source, Run) or is_run(source):
-        return judge_run(source if isinstance(source, Run) else read_run(source), test, max_gap_s)
+        return _audit_run(source if isinstance(source, Run) else read_run(source), test, max_gap_s)
     if test is None:
         raise InputError(f"{source}: say what to judge it by, such as --procedure dh1000")
     if not test.requirements:
@@ -44,7 +46,7 @@ def audit(
     return summarise([judge(test, log)], warnings, origin)
 
 
-def judge_run(run: Run, test: PlannedTest | None = None, max_gap_s: float | None = None) -> Audit:
+def _audit_run(run: Run, test: PlannedTest | None, max_gap_s: float | None) -> Audit:
     """Each test of a run that prescribes an exposure, by its own plan.
 
     With a ``test``, all the run's legs of that procedure are judged as one by it instead.
@@ -68,16 +70,17 @@ def judge_run(run: Run, test: PlannedTest | None = None, max_gap_s: float | None
 def _judge_with_extension(run: Run, log: Log, test: PlannedTest, legs: list[int]) -> Judgement:
     """What a test fell short by, as when an outage spoilt a cycle, its next leg may make up."""
     alone = _judge_legs(run, log, test, legs)
-    following = run.header.tests[legs[-1] + 1 : legs[-1] + 2]
-    if alone.verdict != "does_not_conform" or not following:
+    if alone.verdict != "does_not_conform":
         return alone
-    leg = following[0]
-    if leg.procedure != test.procedure or not leg.parameters.get("before"):
-        return alone
-    if not _judge_legs(run, log, test, [*legs, legs[-1] + 1]).conforms:
-        return alone
-    remark = f"it fell short, and is complete only with its extension {leg.name}"
-    return replace(alone, verdict="conforms_with_remarks", warnings=[*alone.warnings, remark])
+    plan = run.header.tests
+    for index, leg in enumerate(plan):
+        if index > legs[-1] and leg.extends == plan[legs[-1]].name:
+            legs = [*legs, index]
+            if _judge_legs(run, log, test, legs).conforms:
+                remark = f"it fell short, and is complete only with its extension {leg.name}"
+                warnings = [*alone.warnings, remark]
+                return replace(alone, verdict="conforms_with_remarks", warnings=warnings)
+    return alone
 
 
 def _judge_legs(run: Run, log: Log, test: PlannedTest, legs: list[int]) -> Judgement:
@@ -107,6 +110,8 @@ def _whole_log(run: Run, max_gap_s: float | None) -> Log:
     channels = {
         name: readings[name].to_numpy(float) for name in (*_CLIMATE, *own) if name in readings
     }
+    if any(each["kind"] == "injection" for test in run.header.tests for each in test.requirements):
+        channels |= _last_measured(run, time_s)
     return Log(
         time_s,
         step_s,
@@ -117,6 +122,23 @@ def _whole_log(run: Run, max_gap_s: float | None) -> Log:
         credits_s=_credits(run, time_s, np.flatnonzero(after_gap & exposing)),
         origin=run.header.started_utc,
     )
+
+
+def _last_measured(run: Run, time_s: Floats) -> dict[str, Floats]:
+    """Each sample's Imp and Isc at every row. An open circuit ends them: the gates judge that."""
+    table, channels = stage_table(run).frame, {}
+    for sample in run.header.samples:
+        rows = table[table["sample"] == sample.id]
+        breaks = (event for event in run.events if event.data.get("finding") == "open_circuit")
+        broken_s = next((event.elapsed_s for event in breaks if event.sample == sample.id), np.inf)
+        for name in (IMP, ISC):
+            known = rows.dropna(subset=name)
+            values = np.array([getattr(sample.nameplate, name), *known[name]])
+            last = values[np.searchsorted(known["elapsed_s"], time_s)]
+            channels[names.sample_channel(sample.id, name)] = np.where(
+                time_s < broken_s, last, np.nan
+            )
+    return channels
 
 
 def _gaps(run: Run, time_s: Floats, step_s: Floats, max_gap_s: float | None) -> tuple[Mask, Mask]:
@@ -153,8 +175,6 @@ def _presence(run: Run, sample: str, time_s: Floats) -> Mask:
 
 
 def _powers(run: Run, log: Log, test: int) -> Mapping[str, list[float]]:
-    from pvaging.analysis.degradation import stage_table
-
     table = stage_table(run).frame
     table = table[table["stage"].isin([stage.name for stage in run.stages if stage.test <= test])]
     stayed = [sample for sample, there in log.present.items() if there[-1:].any()]

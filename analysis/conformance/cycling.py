@@ -1,23 +1,25 @@
 """Judging thermal cycles. One counts if its two dwells, its ramps and its length are all right."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
-from pvaging.analysis.conformance.findings import Findings
-from pvaging.analysis.conformance.log import HOUR, Log, Mask, running_total, stretches
+from pvaging.analysis.conformance.findings import Findings, beyond
+from pvaging.analysis.conformance.log import HOUR, Log, Mask, Rows, running_total, stretches
 from pvaging.analysis.conformance.ramps import judge_ramps
 from pvaging.analysis.conformance.requirements import Cycling
 from pvaging.results_schema import names
-from pvaging.results_schema.conditions import Conditions
+from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.records import Floats
 
 # Shares of the swing from its middle. Two thresholds, so that noise at one makes no visits.
 _ARRIVES, _LEAVES = 0.2, 0.1
 _CROSSING_S = 120.0
 """For how long a reading may flicker as it enters or leaves a band."""
+_COARSE = 0.25
+"""The share of a dwell from which one row more or less matters."""
 _REST_S = 2 * HOUR
 
 
@@ -111,9 +113,12 @@ def _with_dwells(visits: Sequence[Visit], cycling: Cycling, found: Findings) -> 
     ):
         bands = log.bands(conditions)
         inside, watched, dwells = log.holds(bands), np.zeros(len(log), bool), []
+        coarse, unproven = log.interval_s > _COARSE * least_s, 0
         for visit in (visit for visit in visits if visit.hot == hot):
             rows = visit.start + np.flatnonzero(inside[visit.start : visit.stop])
             dwell_s = float(log.weight_s[rows].sum() + log.credit_s[visit.start : visit.stop].sum())
+            if coarse and len(rows) and log.exposing is None:
+                dwell_s = min(dwell_s, _longest_possible_s(log, rows, bands, cycling))
             # Stamps jitter, so ten rows of a minute may sum to a little under ten minutes.
             long_enough = dwell_s >= least_s - min(0.1 * log.interval_s, 0.02 * least_s)
             if not long_enough and (visit.start == 0 or visit.stop == len(log)):
@@ -122,21 +127,40 @@ def _with_dwells(visits: Sequence[Visit], cycling: Cycling, found: Findings) -> 
             dwells.append(max(dwell_s, least_s) if long_enough else dwell_s)
             if len(rows):
                 watched[rows[0] + edge : max(rows[-1] - edge, 0)] = True
+                unproven += long_enough and np.ptp(log.time_s[rows]) < 0.98 * least_s
             if not long_enough:
                 _list_short_dwell(judged[-1], name, conditions, least_s, found)
+        if coarse and unproven:
+            found.at_most(
+                f"{name}s that the rows are too far apart to prove", unproven, 0, "", False
+            )
         found.list_departures(bands, watched | _overshoot(log, conditions, hot), above_noise=True)
         if dwells:
             found.at_least(f"shortest {name}", min(dwells) / 60, least_s / 60, "min", False)
     return sorted(judged, key=lambda visit: visit.start)
 
 
+def _longest_possible_s(log: Log, rows: Rows, bands: Mapping[str, Band], cycling: Cycling) -> float:
+    """How long a dwell can have been, if the ramps to and from it kept to their limit."""
+    fastest_k_h = max(cycling.fastest_k_h, cycling.fastest_frozen_k_h or 0)
+    before, after = max(rows[0] - 1, 0), min(rows[-1] + 1, len(log) - 1)
+    ways_k = [
+        beyond(log.values(channel)[[before, after]], band)
+        for channel, band in bands.items()
+        if names.unit_of(channel) == "°C"
+    ]
+    travel_s = np.max(ways_k, axis=0) / fastest_k_h * HOUR
+    spare_s = (log.step_s[[rows[0], after]] - travel_s).clip(min=0).sum()
+    return float(np.ptp(log.time_s[rows]) + spare_s)
+
+
 def _overshoot(log: Log, conditions: Conditions, hot: bool) -> Mask:
-    beyond = np.zeros(len(log), bool)
+    past = np.zeros(len(log), bool)
     for channel, band in log.bands(conditions).items():
         edge = band.high if hot else band.low
         if names.unit_of(channel) == "°C" and edge is not None:
-            beyond |= log.values(channel) > edge if hot else log.values(channel) < edge
-    return beyond
+            past |= log.values(channel) > edge if hot else log.values(channel) < edge
+    return past
 
 
 def _list_short_dwell(
@@ -174,15 +198,13 @@ def _is_timely(
     first: Visit, second: Visit, length_s: float, clock: Floats, cycling: Cycling, found: Findings
 ) -> bool:
     cold = second if first.hot else first
+    # The visit begins and ends some way below room temperature; that way takes at least this long.
+    way_k = (_ARRIVES + _LEAVES) * (_centre(cycling.hot) - _centre(cycling.cold))
+    cold_s = clock[cold.stop] - clock[cold.start] + way_k / cycling.fastest_k_h * HOUR
     timely = True
     for what, start, took_s, most_s in (
         ("cycle time", first.start, length_s, cycling.longest_cycle_s),
-        (
-            "time in the cold",
-            cold.start,
-            clock[cold.stop] - clock[cold.start],
-            cycling.longest_cold_s,
-        ),
+        ("time in the cold", cold.start, cold_s, cycling.longest_cold_s),
     ):
         if most_s is not None and took_s > most_s + found.log.interval_s:
             span, limit = (found.log.time_s[start], took_s), f"≤ {most_s / HOUR:g} h"
@@ -196,6 +218,6 @@ def _remark_rests(visits: Sequence[Visit], found: Findings) -> None:
     rests = [rest for rest in rests if rest[1] > _REST_S]
     if rests:
         found.warnings.append(
-            f"the cycling rested midway between its extremes {len(rests)} time(s), first at "
+            f"the cycling rested midway between its extremes, first at "
             f"{rests[0][0] / HOUR:.1f} h, for {sum(rest[1] for rest in rests) / HOUR:.1f} h in all"
         )

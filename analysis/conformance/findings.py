@@ -87,9 +87,9 @@ class Findings:
         for channel, band in bands.items():
             values, counts = log.values(channel), watched & log.applies(channel)
             self._list_blanks(channel, counts & np.isnan(values))
-            beyond = np.where(counts, _beyond(values, band), 0.0)
-            outside |= beyond > 0
-            clear |= beyond > (_NOISE_SIGMAS * noise_of(values) if above_noise else 0.0)
+            away = np.where(counts, beyond(values, band), 0.0)
+            outside |= away > 0
+            clear |= away > (_NOISE_SIGMAS * noise_of(values) if above_noise else 0.0)
         for start, stop in self.longest(outside, "excursions"):
             if clear[start:stop].any():
                 self._list_departure(bands, start, stop)
@@ -110,12 +110,12 @@ class Findings:
 
     def _list_departure(self, bands: Mapping[str, Band], start: int, stop: int) -> None:
         part = self.log.take(slice(start, stop))
-        beyond = {
-            channel: _beyond(part.values(channel), band) * part.applies(channel) / _tolerance(band)
+        away = {
+            channel: beyond(part.values(channel), band) * part.applies(channel) / _tolerance(band)
             for channel, band in bands.items()
         }
-        channel = max(beyond, key=lambda each: float(beyond[each].sum()))
-        unit, worst = names.unit_of(channel), float(part.values(channel)[beyond[channel].argmax()])
+        channel = max(away, key=lambda each: float(away[each].sum()))
+        unit, worst = names.unit_of(channel), float(part.values(channel)[away[channel].argmax()])
         what, limit = names.label_of(channel), bands[channel].describe(unit)
         self.excursion("out_of_band", self.span_s(start, stop), what, worst, unit, limit)
 
@@ -125,7 +125,7 @@ class Findings:
                 self.gap(*self.span_s(start, stop), f"no {names.label_of(channel)}")
 
 
-def _beyond(values: Floats, band: Band) -> Floats:
+def beyond(values: Floats, band: Band) -> Floats:
     """How far each value lies outside; 0 inside, and where there is none."""
     inside = values.clip(
         -np.inf if band.low is None else band.low, np.inf if band.high is None else band.high

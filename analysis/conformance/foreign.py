@@ -1,12 +1,14 @@
 """Reading the log of a chamber that pvaging did not control."""
 
+import re
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from os import PathLike
 
 import numpy as np
 import pandas as pd
 
-from pvaging.analysis.conformance.log import Log, find_gaps
+from pvaging.analysis.conformance.log import HOUR, Log, find_gaps, stretches
 from pvaging.analysis.conformance.requirements import Soak, climates_of, parse_requirements
 from pvaging.analysis.tables import Field, ReadOptions, Source, Table, fields, open_table
 from pvaging.results_schema import names
@@ -19,13 +21,16 @@ _UNNAMED = fields.TEMPERATURE.but(many=True)
 _CURRENTS = fields.CURRENT.but(many=True)
 _OTHERS = {each.name: each for each in (fields.HUMIDITY, fields.IRRADIANCE, fields.UV_IRRADIANCE)}
 _COARSE_S = 1800.0
+_FROZEN_S = 6 * HOUR
+_IN_DEGREES = re.compile(r"[°º]\s*[CF]\b|℃|℉|deg\s*[CF]\b")
+_NO_MODULE = re.compile(r"set|soll|target|dew|wet|bulb|tau|limit|(?<![a-z])s[pv](?![a-z])", re.I)
 
 
 def read_log(
     path: str | PathLike[str],
     test: PlannedTest,
     options: ReadOptions | None = None,
-    longest_step_s: float | None = None,
+    max_gap_s: float | None = None,
 ) -> tuple[Log, Source, list[str]]:
     """The channels that a test is judged on, where they came from, and warnings."""
     requirements = parse_requirements(test.requirements)
@@ -52,13 +57,38 @@ def read_log(
     time_s, origin = _seconds(table.frame[clock.name])
     time_s, channels = _one_row_a_time(table, time_s, channels, warnings)
     step_s = np.diff(time_s, prepend=time_s[0])
-    log = Log(time_s, step_s, find_gaps(step_s, longest_step_s), channels, origin=origin)
-    if log.interval_s > _COARSE_S:
-        warnings.append(
-            f"the rows are {log.interval_s / 60:.0f} min apart, and what happened between them is "
-            "not known; --max-gap sets the longest step that is credited"
+    log = Log(time_s, step_s, find_gaps(step_s, max_gap_s), channels, origin=origin)
+    return log, table.source, [*warnings, *_left_out(file.headers, table), *_doubts(log)]
+
+
+def _left_out(headers: Sequence[str], table: Table) -> Iterator[str]:
+    """A module's column that is headed by its serial number alone must not go unnoticed."""
+    taken = {column.header for column in table.source.columns}
+    others = [h for h in headers if h not in taken and _IN_DEGREES.search(h)]
+    if others := [header for header in others if not _NO_MODULE.search(header)]:
+        yield (
+            f"these temperatures were not judged: {', '.join(map(repr, others[:8]))}. For each "
+            "that is a module's, give --column module_temperature=HEADER"
         )
-    return log, table.source, warnings
+
+
+def _doubts(log: Log) -> Iterator[str]:
+    if len(coarse_s := log.weight_s[log.weight_s > _COARSE_S * 1.05]):
+        yield (
+            f"for {coarse_s.sum() / HOUR:.0f} h the rows are up to {coarse_s.max() / 60:.0f} min "
+            "apart, and what happened between them is not known; --max-gap sets the longest step "
+            "that is credited"
+        )
+    repeated = np.all([np.diff(values) == 0 for values in log.channels.values()], axis=0)
+    starts, stops = stretches(repeated)
+    if len(starts) and repeated.mean() < 0.5:  # a logger that rounds coarsely repeats all the time
+        lengths_s = log.time_s[stops] - log.time_s[starts]
+        if lengths_s.max() > max(_FROZEN_S, 30 * log.interval_s):
+            yield (
+                f"no reading changes for {lengths_s.max() / HOUR:.1f} h from "
+                f"{log.time_s[starts[lengths_s.argmax()]] / HOUR:.1f} h on; that time was counted, "
+                "so check that the logger had not hung"
+            )
 
 
 def _temperatures(
@@ -95,9 +125,8 @@ def _filled(columns: pd.DataFrame, warnings: list[str]) -> dict[str, Floats]:
         if column.isna().all():
             warnings.append(f"the temperature column '{label}' is empty, and was left out")
         else:
-            filled["" if label in (_MODULES.name, _UNNAMED.name) else label] = column.to_numpy(
-                float
-            )
+            name = "" if label in (_MODULES.name, _UNNAMED.name) else label
+            filled[f"no. {name}" if name.isdigit() else name] = column.to_numpy(float)
     return filled
 
 

@@ -7,10 +7,12 @@ import numpy as np
 from pvaging.analysis.conformance.aftermath import judge_recovery, judge_stability
 from pvaging.analysis.conformance.cycling import judge_cycling
 from pvaging.analysis.conformance.findings import Findings
+from pvaging.analysis.conformance.injection import judge_injection
 from pvaging.analysis.conformance.log import HOUR, Log
 from pvaging.analysis.conformance.programme import judge_programme
 from pvaging.analysis.conformance.requirements import (
     Cycling,
+    Injection,
     Programme,
     Recovery,
     Soak,
@@ -24,7 +26,6 @@ from pvaging.analysis.conformance.timetable import judge_timetable
 from pvaging.analysis.tables import Source
 from pvaging.results_schema.records import PlannedTest
 
-_CONDITIONING = ("light-soak", "stabilisation")
 _WORST_FIRST: tuple[Verdict, ...] = (
     "does_not_conform",
     "incomplete",
@@ -53,6 +54,8 @@ def judge(
                 judge_timetable(requirement, found)
             case Programme():
                 judge_programme(requirement, found)
+            case Injection():
+                judge_injection(requirement, found)
             case Recovery():
                 judge_recovery(requirement, log, found)
             case Stability():
@@ -84,7 +87,7 @@ def summarise(
     simulated: bool = False,
 ) -> Audit:
     """The verdict on all the tests: that of the worst."""
-    stresses = [test for test in tests if test.procedure not in _CONDITIONING] or tests
+    stresses = [test for test in tests if test.stresses] or tests
     longest = max(stresses, key=lambda test: test.log.exposed().weight_s.sum(), default=None)
     legs = [test for test in tests if longest and test.procedure == longest.procedure]
     cycles = [test.qualified_cycles for test in legs if test.qualified_cycles is not None]

@@ -9,10 +9,13 @@ from pydantic.fields import FieldInfo
 from pvaging.results_schema.records import Limit
 from pvaging.results_schema.units import Unit
 
+SET_BY_USER = "set by the user"
+_PRINTED = {"degC": "°C", "^2": "²", "ohm": "Ω", "*": "·"}
+
 
 @dataclass(frozen=True)
-class Source:
-    """Marks a field as a limit: ``Annotated[Celsius, Source("IEC 61215-2 MQT 13")] = 85``.
+class Clause:
+    """Marks a field as a limit: ``Annotated[Celsius, Clause("IEC 61215-2 MQT 13")] = 85``.
 
     ``confirmed`` means that a published secondary source gives the figure. No figure was read in
     the standard itself.
@@ -26,24 +29,36 @@ class Source:
         return type(self)(self.name, confirmed=False)
 
 
+OWN_RULE = Clause("pvaging's own rule", confirmed=False)
+
+
 def limits_of(settings: BaseModel) -> tuple[Limit, ...]:
-    """The fields that have a ``Source``. One that the user changed no longer claims that source."""
+    """The fields that have a ``Clause``. One that the user changed no longer claims that source."""
     limits = []
     for name, field in type(settings).model_fields.items():
         marks = {type(mark): mark for mark in marks_of(field)}
         value = getattr(settings, name)
-        if Source not in marks or value is None:
+        if Clause not in marks or value is None:
             continue
-        write = marks[Unit].write if Unit in marks else str
-        source, confirmed = marks[Source].name, marks[Source].confirmed
-        standard = field.default if isinstance(field.default, str) else None
-        if standard is None and isinstance(field.default, int | float):
-            standard = write(field.default)
-        if standard not in (None, write(value)):
-            source, confirmed = f"set by the user; {source} has {standard}", False
-        label = name.replace("_", " ")
-        limits.append(Limit(name=label, value=write(value), source=source, confirmed=confirmed))
+        unit = marks.get(Unit)
+        source, confirmed = marks[Clause].name, marks[Clause].confirmed
+        standard = field.default
+        if unit and isinstance(standard, str):
+            standard = unit.read(standard)
+        if isinstance(standard, str | int | float) and standard != value:
+            source, confirmed = f"{SET_BY_USER}; {source} has {_printed(standard, unit)}", False
+        label, text = name.replace("_", " ").replace("pmax", "Pmax"), _printed(value, unit)
+        limits.append(Limit(name=label, value=text, source=source, confirmed=confirmed))
     return tuple(limits)
+
+
+def _printed(value: Any, unit: Unit | None) -> str:
+    if unit is None:
+        return f"{value:g}" if isinstance(value, float) else str(value)
+    text = f"{value:g} {unit.name}"
+    for typed, printed in _PRINTED.items():
+        text = text.replace(typed, printed)
+    return text
 
 
 def marks_of(field: FieldInfo) -> list[Any]:

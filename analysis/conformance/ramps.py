@@ -1,5 +1,7 @@
 """Judging how fast the temperature moved, through a sensor's noise and at any logging interval."""
 
+from itertools import product
+
 import numpy as np
 
 from pvaging.analysis.conformance.findings import Findings
@@ -9,7 +11,8 @@ from pvaging.analysis.conformance.results import Check
 from pvaging.results_schema import names
 from pvaging.results_schema.records import Floats
 
-_MEAN_OVER_S = 450.0
+_MEANS_OVER_S = (450.0, 1200.0)
+"""The short one finds a brief rush; the long one, a slight excess in rows that are far apart."""
 _NOISE_SIGMAS = 5.0
 _NOISIEST_K = 1.0
 _ROUNDING = 1.005  # a ramp that is programmed at the limit keeps to it
@@ -21,10 +24,12 @@ def judge_ramps(cycling: Cycling, channels: list[str], found: Findings) -> Mask:
     fastest, limits = np.zeros(len(log)), np.full(len(log), cycling.fastest_k_h)
     excess, culprit = np.zeros(len(log)), np.zeros(len(log), np.int16)
     peak = 0.0
-    for index, channel in enumerate(channels):
+    for (index, channel), mean_over_s in product(enumerate(channels), _MEANS_OVER_S):
         values = np.where(log.applies(channel), log.values(channel), np.nan)
-        rate, doubt = ramp_rates(log.time_s, values, log.interval_s)
-        frozen = values < rate * max(_MEAN_OVER_S, log.interval_s) / HOUR  # in any of its window
+        rate, doubt = _rates(
+            log.time_s, values, max(1, round(mean_over_s / max(log.interval_s, 0.01)))
+        )
+        frozen = values < rate * max(mean_over_s, log.interval_s) / HOUR  # in any of its window
         limit = np.where(
             frozen, cycling.fastest_frozen_k_h or cycling.fastest_k_h, cycling.fastest_k_h
         )
@@ -44,15 +49,14 @@ def judge_ramps(cycling: Cycling, channels: list[str], found: Findings) -> Mask:
     return too_fast
 
 
-def ramp_rates(time_s: Floats, values: Floats, interval_s: float) -> tuple[Floats, Floats]:
+def _rates(time_s: Floats, values: Floats, width: int) -> tuple[Floats, Floats]:
     """The pace at each row in K/h, without sign, and how much of it may be noise.
 
-    It is the slope between the means of the 7.5 min before and after. That is exact for a steady
-    ramp however the rows are spaced, and never above the true peak.
+    It is the slope between the means of the ``width`` rows before and after. That is exact for a
+    steady ramp however the rows are spaced, and never above the true peak.
     """
     rate, doubt = np.zeros(len(values)), np.zeros(len(values))
     known = np.flatnonzero(np.isfinite(values))
-    width = max(1, round(_MEAN_OVER_S / max(interval_s, 0.01)))
     if len(known) < 2 * width:
         return rate, doubt
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field, TypeAdapter
 
 from pvaging.results_schema import names
-from pvaging.results_schema.conditions import Conditions
+from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.records import Json, Record
 
 IN_BAND_PCT = 90.0
@@ -23,7 +23,7 @@ class Soak(Record):
     overrun_s: float | None = None
     """By how much the duration may be exceeded without remark."""
     under_current: bool = False
-    """Whether a current must flow through each sample all the while."""
+    """Whether only time counts in which a current flows through each sample."""
 
 
 class Cycling(Record):
@@ -88,6 +88,17 @@ class Programme(Record):
     items: tuple[Phase | Loop, ...]
 
 
+class Injection(Record):
+    """The size of the current: ``imp``·Imp + ``isc``·Isc, of each sample as last measured."""
+
+    kind: Literal["injection"] = "injection"
+    imp: float = 0.0
+    isc: float = 0.0
+    tolerance_pct: float
+    heating_c: Band | None = None
+    """Given, it is due only while a module heats from the low end to the high one."""
+
+
 class Recovery(Record):
     """The rest between a stress and the measurement that follows it."""
 
@@ -105,7 +116,8 @@ class Stability(Record):
 
 
 Requirement = Annotated[
-    Soak | Cycling | Timetable | Programme | Recovery | Stability, Field(discriminator="kind")
+    Soak | Cycling | Timetable | Programme | Injection | Recovery | Stability,
+    Field(discriminator="kind"),
 ]
 _REQUIREMENTS: TypeAdapter[tuple[Requirement, ...]] = TypeAdapter(tuple[Requirement, ...])
 

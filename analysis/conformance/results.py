@@ -14,7 +14,14 @@ if TYPE_CHECKING:
 
 Verdict = Literal["conforms", "conforms_with_remarks", "does_not_conform", "incomplete"]
 ExcursionKind = Literal[
-    "out_of_band", "ramp_rate", "dwell", "cycle_time", "missed_extreme", "break", "recovery"
+    "out_of_band",
+    "ramp_rate",
+    "dwell",
+    "cycle_time",
+    "missed_extreme",
+    "break",
+    "current",
+    "recovery",
 ]
 
 
@@ -88,6 +95,11 @@ class Judgement:
     warnings: list[str]
     log: "Log" = field(metadata=INTERNAL, repr=False)
     requirements: tuple[Requirement, ...] = field(metadata=INTERNAL, repr=False)
+
+    @property
+    def stresses(self) -> bool:
+        """False for the light that only stabilises."""
+        return self.procedure not in ("light-soak", "stabilisation")
 
     @property
     def conforms(self) -> bool:

@@ -20,7 +20,7 @@ def judge_soak(soak: Soak, found: Findings) -> None:
         currents = log.of_samples(names.SUPPLY_CURRENT)
         bands |= dict.fromkeys(currents, _FLOWING)
         if not currents and len(log):
-            found.warnings.append("no current is recorded, so the injection was not judged")
+            found.warnings.append("no current is recorded, so all time in band was counted")
     inside = log.holds(bands)
     found.earned_s = log.weight_s * inside
     if soak.duration_s is not None:

@@ -22,33 +22,13 @@ def exposure(audit: Audit, sample: str) -> Iterator[Outcome]:
             missed = "; ".join(c.name for c in test.checks if c.decisive and not c.met)
             yield Outcome("exposure", name, "incomplete", note=f"does not conform: {missed}")
         elif own and not own.complete:
-            note = f"it got {own.qualified_hours:.1f} h of {test.qualified_hours:.1f} h"
+            note = f"it got {own.qualified_hours:.1f} of {test.qualified_hours:.1f} h"
+            if test.qualified_cycles is not None:
+                note = f"it got {own.qualified_cycles} of {test.qualified_cycles} cycles"
             yield Outcome("exposure", name, "incomplete", note=note)
         else:
             note = "" if test.verdict == "conforms" else "with remarks"
             yield Outcome("exposure", name, "pass", note=note)
-
-
-def remarks(run: Run, audit: Audit) -> Iterator[str]:
-    for test in audit.tests:
-        if test.excursions:
-            hours = sum(excursion.duration_h for excursion in test.excursions)
-            yield f"{test.name} had {len(test.excursions)} excursion(s), of {hours:.2f} h in all"
-        if test.gaps:
-            hours = sum(gap.duration_h for gap in test.gaps)
-            yield f"{test.name} has {len(test.gaps)} gap(s) in its readings, of {hours:.2f} h"
-    yield from audit.warnings
-    for entry in run.standing_entries:
-        if entry.sample is None and entry.passed is False:
-            yield f"the operator reported the step '{entry.topic}' as failed: {entry.text}"
-    for channel, certificate in run.header.calibrations.items():
-        if certificate.due and run.stages and certificate.due < run.stages[-1].time_utc.date():
-            yield f"the calibration of {names.label_of(channel)} ended on {certificate.due}"
-    if any(
-        str(test.get("procedure")).lower().startswith("ts63209")
-        for test in run.header.campaign.get("test", ())
-    ):
-        yield "IEC TS 63209-1 has no pass or fail; the gates of IEC 61215 are only a yardstick here"
 
 
 def has_gate2(run: Run) -> bool:
@@ -73,6 +53,4 @@ def provisional(run: Run, module: Module, outcome: Outcome) -> Outcome:
     if not (run.state == "finished" or (run.readings[names.TEST] > due[-1]).any()):
         return replace(outcome, status="incomplete", note="so far; a later measurement decides")
     left_early = outcome.topic == "gate2" and run.stages and module.stage(-1) != run.stages[-1].name
-    if left_early and outcome.status == "pass":
-        return replace(outcome, status="incomplete", note=f"not measured at {run.stages[-1].name}")
-    return outcome
+    return outcome.in_doubt(f"not measured at {run.stages[-1].name}") if left_early else outcome

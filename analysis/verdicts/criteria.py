@@ -2,12 +2,12 @@
 
 from typing import Annotated
 
-from pvaging.analysis.conformance.limits import Source
+from pvaging.analysis.conformance.limits import Clause
 from pvaging.results_schema.settings import Settings
 from pvaging.results_schema.units import Percent, SquareMetres, Unit
 
-PART_1 = Source("IEC 61215-1 §7.2", confirmed=False)
-MQT_15 = Source("IEC 61215-2 MQT 03 and MQT 15")
+PART_1 = Clause("IEC 61215-1 §7.2", confirmed=False)
+MQT_15 = Clause("IEC 61215-2 MQT 03 and MQT 15")
 
 
 class Criteria(Settings):

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
 from statistics import fmean
+from typing import Self
 
 import pandas as pd
 
@@ -13,11 +14,16 @@ from pvaging.analysis.verdicts.results import Outcome, compare
 from pvaging.results_schema.records import Nameplate
 
 _DEFAULTS = {name: field.default for name, field in Nameplate.model_fields.items()}
+_IMPLAUSIBLE = 1.2
+"""No module has this much more power than its label states, or gains as much in a test."""
 
 
 @dataclass(frozen=True)
 class Label:
-    """What the gates need of a nameplate. What is None is not judged."""
+    """What `gates` needs of the nameplate of a table's modules.
+
+    What is None is not judged.
+    """
 
     pmax_w: float | None = None
     voc_v: float | None = None
@@ -26,6 +32,10 @@ class Label:
     pmax_tolerance_pct: float = _DEFAULTS["pmax_tolerance_pct"]
     voc_tolerance_pct: float = _DEFAULTS["voc_tolerance_pct"]
     isc_tolerance_pct: float = _DEFAULTS["isc_tolerance_pct"]
+
+    @classmethod
+    def of(cls, nameplate: Nameplate) -> Self:
+        return cls(**{field.name: getattr(nameplate, field.name) for field in fields(cls)})
 
 
 @dataclass(frozen=True)
@@ -65,7 +75,9 @@ def gate1(module: Module, criteria: Criteria) -> Iterator[Outcome]:
     label, stage = module.label, module.stage(module.base)
     least = label.pmax_w and label.pmax_w * (1 - label.pmax_tolerance_pct / 100)
     least = least and least / _allowance(module, criteria)
-    yield compare("gate1", "Gate 1: Pmax", stage, module.gate1_w, "W", least=least)
+    outcome = compare("gate1", "Gate 1: Pmax", stage, module.gate1_w, "W", least=least)
+    too_high = (module.gate1_w or 0) > _IMPLAUSIBLE * (label.pmax_w or math.inf)
+    yield outcome.in_doubt("far above the nameplate; check both") if too_high else outcome
     for name, column, unit, rated, tolerance, uncertainty in (
         ("Voc", "voc_v", "V", label.voc_v, label.voc_tolerance_pct, criteria.voc_uncertainty),
         ("Isc", "isc_a", "A", label.isc_a, label.isc_tolerance_pct, criteria.isc_uncertainty),
@@ -95,7 +107,9 @@ def gate2(module: Module, criteria: Criteria) -> Outcome:
     reproducibility = min(criteria.reproducibility or 0, criteria.largest_reproducibility)
     least = module.gate1_w * (1 - criteria.allowed_loss / 100) * (1 - reproducibility / 100)
     stage = module.stage(-1) if len(module.rows) > module.base + 1 else ""
-    return compare("gate2", "Gate 2", stage, module.final_w, "W", least=least)
+    outcome = compare("gate2", "Gate 2", stage, module.final_w, "W", least=least)
+    too_high = (module.final_w or 0) > _IMPLAUSIBLE * module.gate1_w
+    return outcome.in_doubt("far above its Gate 1 value; check both") if too_high else outcome
 
 
 def control(module: Module, last_stages: set[str], criteria: Criteria) -> Outcome:
@@ -109,8 +123,8 @@ def control(module: Module, last_stages: set[str], criteria: Criteria) -> Outcom
     drift = (later["pmax_w"] / module.gate1_w - 1).abs().to_numpy() * 100
     stage = str(later["stage"].iloc[drift.argmax()])
     outcome = compare("control", "Control: drift", stage, float(drift.max()), "%", most=most)
-    if outcome.status == "pass" and last_stages and last_stages.isdisjoint(later["stage"]):
-        return replace(outcome, status="incomplete", note="not measured at the samples' last stage")
+    if last_stages and last_stages.isdisjoint(later["stage"]):
+        return outcome.in_doubt("not measured at the samples' last stage")
     return outcome
 
 

@@ -1,7 +1,7 @@
 """Verdicts. "Incomplete" means that the evidence is not all there; it is no kind of pass."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from pvaging.analysis.tables import Source
@@ -28,6 +28,10 @@ class Outcome:
     margin: float | None = None
     """In ``unit``; negative where the value lies beyond the limit."""
     note: str = ""
+
+    def in_doubt(self, why: str) -> "Outcome":
+        """A pass becomes incomplete; a failure stands."""
+        return replace(self, status="incomplete", note=why) if self.status == "pass" else self
 
 
 @dataclass(frozen=True)

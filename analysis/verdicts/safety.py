@@ -38,13 +38,6 @@ def steps_of(steps: Iterable[Json], kind: str) -> Iterator[Json]:
         yield from steps_of(step.get("steps", ()), kind)
 
 
-def tabled_resistances(module: Module, criteria: Criteria) -> Iterator[Outcome]:
-    for topic, field in RESISTANCES.items():
-        if field.name in module.rows:
-            for stage, ohm in module.rows[["stage", field.name]].dropna().itertuples(index=False):
-                yield _resistance(topic, stage, ohm, module, criteria)
-
-
 def examinations(run: Run, module: Module, criteria: Criteria) -> Iterator[Outcome]:
     """What the operator reported of a module, and what the plan still waits for."""
     for entry in run.standing_entries:
@@ -93,14 +86,14 @@ def _reported(entry: Entry, module: Module, criteria: Criteria) -> Outcome | Non
     if entry.passed is False:
         return Outcome(topic or "visual", _title(entry.topic), "fail", entry.stage, note=entry.text)
     if topic:
-        return _resistance(topic, entry.stage, entry.values.get("resistance_ohm"), module, criteria)
+        return resistance(topic, entry.stage, entry.values.get("resistance_ohm"), module, criteria)
     if entry.kind != "visual":
         return None
     status: Literal["pass", "incomplete"] = "pass" if entry.passed else "incomplete"
     return Outcome("visual", _title(entry.topic), status, entry.stage, note=entry.text)
 
 
-def _resistance(
+def resistance(
     topic: Resistance, stage: str, ohm: float | None, module: Module, criteria: Criteria
 ) -> Outcome:
     """R·A ≥ 40 MΩ·m², or R ≥ 400 MΩ for a small module."""
@@ -108,7 +101,8 @@ def _resistance(
     if area is not None:
         small = area < criteria.small_module_area
         least = criteria.small_module_insulation if small else criteria.insulation / area
-    return compare(topic, _title(topic), stage, ohm and ohm / 1e6, "MΩ", least=least)
+    note = "the module's area is not known" if area is None else ""
+    return compare(topic, _title(topic), stage, ohm and ohm / 1e6, "MΩ", least=least, note=note)
 
 
 def _title(topic: str) -> str:

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, StrictInt
 
-from pvaging.bench.config.samples import Label
+from pvaging.bench.config.samples import Identifier
 from pvaging.results_schema import names
 from pvaging.results_schema.errors import InputError, suggest
 from pvaging.results_schema.records import Calibration, Sample
@@ -40,7 +40,7 @@ class _Table(Settings):
     indicated: tuple[Any, ...] = ()
     correction: tuple[Any, ...] = ()
     uncertainty: tuple[Any, ...] = ()
-    certificate: Label = ""
+    certificate: Identifier = ""
     due: date | None = None
 
 

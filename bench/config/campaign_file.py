@@ -10,7 +10,7 @@ from typing import Annotated
 from pydantic import ConfigDict, Field, StrictBool
 
 from pvaging.analysis.verdicts.criteria import Criteria
-from pvaging.bench.config.samples import Label, Name, NameplateTable, parse_sample, parse_samples
+from pvaging.bench.config.samples import Identifier, Name, NameplateTable, parse_samples
 from pvaging.procedures.base import Procedure
 from pvaging.procedures.catalogue import blaming, make_procedure
 from pvaging.procedures.examinations import Measurement
@@ -23,14 +23,12 @@ from pvaging.results_schema.records import Json, PlannedTest, Sample
 from pvaging.results_schema.settings import Settings, read_toml, validate
 from pvaging.results_schema.units import Unit
 
-__all__ = ["Campaign", "ReportDetails", "load_campaign", "parse_sample", "procedure_of"]
-
 
 class ReportDetails(Settings):
     """The ``[report]`` table: what ISO 17025 wants on a test report."""
 
     title: str = ""
-    number: Label = ""
+    number: Identifier = ""
     lab: str = ""
     site: str = ""
     client: str = ""
@@ -99,7 +97,7 @@ def _plan(tables: Sequence[_TestTable], path: Path) -> Iterator[PlannedTest]:
                 raise InputError("the test before it never ends; give that one a duration")
             parts = procedure.parts()
             for part in parts:
-                test = (_after_stress(part) if stressed else part).plan()
+                test = (_after_stress(part, len(parts) > 1) if stressed else part).plan()
                 stressed |= part.stresses
                 endless = estimate_s(parse_steps(test.steps)) is None
                 name = table.name and (
@@ -108,10 +106,12 @@ def _plan(tables: Sequence[_TestTable], path: Path) -> Iterator[PlannedTest]:
                 yield test.model_copy(update={"name": name or test.name})
 
 
-def _after_stress(part: Procedure) -> Procedure:
+def _after_stress(part: Procedure, of_sequence: bool) -> Procedure:
     """A later soak must not become the baseline, which would hide what the stress has cost."""
     if isinstance(part, LightSoak) and "role" not in part.model_fields_set:
         return part.changed(role="final")
+    if of_sequence and isinstance(part, Measurement) and part.role == "stabilised":
+        return part.changed(role="interim")
     return part
 
 

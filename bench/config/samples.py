@@ -25,8 +25,8 @@ def _digits_as_text(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
-Label = Annotated[str, BeforeValidator(_digits_as_text)]
-Name = Annotated[Label, AfterValidator(_printable)]
+Identifier = Annotated[str, BeforeValidator(_digits_as_text)]
+Name = Annotated[Identifier, AfterValidator(_printable)]
 _Falling = Annotated[float, Unit("%/K", least=-2, most=0)]
 
 
@@ -77,7 +77,7 @@ class SampleTable(Settings):
     id: Name
     nameplate: Any
     """The name of a ``[nameplate.NAME]`` table, or such a table itself."""
-    serial: Label = ""
+    serial: Identifier = ""
     description: str = ""
     position: Annotated[StrictInt, Field(gt=0)] | None = None
     control: StrictBool = False

@@ -83,8 +83,8 @@ def test_limits_state_their_source_until_they_are_changed():
     assert by_name["humidity"] == ("85 %", "IEC 61215-2 MQT 13", True)
     assert by_name["humidity tolerance"] == ("5 %", "IEC 61215-2 MQT 13", False)
     assert by_name["temperature"][:2] == (
-        "75 degC",
-        "set by the user; IEC 61215-2 MQT 13 has 85 degC",
+        "75 °C",
+        "set by the user; IEC 61215-2 MQT 13 has 85 °C",
     )
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar, get_args
 
-from pvaging.analysis.conformance import judge_run
+from pvaging.analysis.conformance import audit
 from pvaging.analysis.degradation import degradation_by_stage
 from pvaging.analysis.degradation.rates import SampleChange
 from pvaging.analysis.diagnosis import diagnose
-from pvaging.analysis.lifetime import lifetime
+from pvaging.analysis.lifetime import estimate_lifetime
 from pvaging.analysis.verdicts import gates
 from pvaging.bench.content.blocks import Block, Figure, Text
 from pvaging.bench.views.conformance import audit_view
@@ -16,9 +16,12 @@ from pvaging.bench.views.degradation import degradation_view, trend_figure
 from pvaging.bench.views.diagnosis import diagnosis_view
 from pvaging.bench.views.iv import overlays_view
 from pvaging.bench.views.outdoor import outdoor_sections
+from pvaging.bench.views.sections import with_warnings
 from pvaging.bench.views.service_life import lifetime_sections
 from pvaging.bench.views.verdicts import verdicts_view
 from pvaging.bench.web.recording import Recording
+from pvaging.bench.web.screens.periods import Period, totals
+from pvaging.bench.web.screens.periods_view import totals_view
 from pvaging.results_schema.run import Run
 
 Result = TypeVar("Result")
@@ -51,7 +54,7 @@ class Subject:
 
     def result(self, analyse: Callable[[Run], Result], readings: bool = True) -> Result:
         """Worked out for the whole run, since a sample is judged with its control, and narrowed."""
-        key = (self.recording.key, analyse)
+        key = (self.recording.key, analyse, readings)
         cache = self.recording.caches.panels
         whole: Any = cache.get(key, self.version, lambda: analyse(self.run(readings)))
         if self.sample and hasattr(whole, "samples"):
@@ -62,21 +65,21 @@ class Subject:
 
 def verdicts(subject: Subject) -> Sequence[Block]:
     result = subject.result(gates)
-    return _shown(result, verdicts_view) if result.samples else []
+    return with_warnings(result, verdicts_view) if result.samples else []
 
 
 def exposure(subject: Subject) -> Sequence[Block]:
-    audit = subject.result(judge_run)
-    return _shown(audit, audit_view) if audit.tests else []
+    result = subject.result(audit)
+    return with_warnings(result, audit_view) if result.tests else []
 
 
 def degradation(subject: Subject) -> Sequence[Block]:
     result = subject.result(degradation_by_stage, readings=False)
     if not result.samples:
         return []
-    limit_pct = _allowed_loss_pct(subject, result.samples[0]) if subject.sample else None
-    words = (block for block in _shown(result, degradation_view) if not isinstance(block, Figure))
-    return [trend_figure(result.samples, limit_pct), *words]
+    blocks = with_warnings(result, degradation_view)
+    words = (block for block in blocks if not isinstance(block, Figure))
+    return [trend_figure(result.samples, _shared_limit_pct(subject, result.samples)), *words]
 
 
 def curves(subject: Subject) -> Sequence[Block]:
@@ -93,35 +96,63 @@ def comparison(subject: Subject) -> Sequence[Block]:
 
 def diagnosis(subject: Subject) -> Sequence[Block]:
     result = subject.result(diagnose)
-    return _shown(result, diagnosis_view) if result.samples else []
+    return with_warnings(result, diagnosis_view) if result.samples else []
 
 
 def life(subject: Subject) -> Sequence[Block]:
     run = subject.alone()
     if all(sample.control for sample in run.header.samples):
         return [Text("A control module is not aged, so it has no lifetime to project.", "note")]
-    return lifetime_sections(run) or [Text(f"No lifetime: {lifetime(run).reason}.", "note")]
+    if subject.sample and (reference := run.sample(subject.sample).reference):
+        pair = (*run.header.samples, subject.run().sample(reference))
+        run = replace(run, header=run.header.model_copy(update={"samples": pair}))
+    return lifetime_sections(run) or [
+        Text(f"No lifetime: {estimate_lifetime(run).reason}.", "note")
+    ]
+
+
+class Panel(NamedTuple):
+    title: str
+    blocks: Callable[[Subject], Sequence[Block]]
+
+
+def summaries(by: Period) -> Panel:
+    return Panel(
+        f"Energy and weather by {by}",
+        lambda subject: totals_view(totals(subject.recording, by), by),
+    )
 
 
 PANELS = {
-    "verdicts": verdicts,
-    "exposure": exposure,
-    "degradation": degradation,
-    "curves": curves,
-    "comparison": comparison,
-    "diagnosis": diagnosis,
-    "lifetime": life,
+    "verdicts": Panel("Verdicts", verdicts),
+    "exposure": Panel("Exposure", exposure),
+    "degradation": Panel("Parameter trends", degradation),
+    "curves": Panel("IV curves", curves),
+    "comparison": Panel("Outdoor results", comparison),
+    "diagnosis": Panel("Diagnosis", diagnosis),
+    "lifetime": Panel("Lifetime", life),
+    **{by: summaries(by) for by in get_args(Period)},
 }
 
 
-def _allowed_loss_pct(subject: Subject, sample: SampleChange) -> float | None:
-    """Gate 2's limit in watts, as a loss from the stage that the figure counts it from."""
-    outcomes = (each for judged in subject.result(gates).samples for each in judged.outcomes)
-    limit_w = next((each.limit for each in outcomes if each.topic == "gate2"), None)
+def _shared_limit_pct(subject: Subject, samples: Sequence[SampleChange]) -> float | None:
+    """The loss that Gate 2 allows, if it is the same for all. It does not hang on the readings."""
+    if subject.recording.outdoor:
+        return None
+    limits_w = {
+        judged.id: outcome.limit
+        for judged in subject.result(gates, readings=False).samples
+        for outcome in judged.outcomes
+        if outcome.topic == "gate2"
+    }
+    losses = {_loss_pct(sample, limits_w.get(sample.id)) for sample in samples}
+    return losses.pop() if len(losses) == 1 else None
+
+
+def _loss_pct(sample: SampleChange, limit_w: float | None) -> float | None:
+    """A limit in watts, as a loss from the stage that the figure counts it from."""
     base = sample.stabilised_stage or sample.initial_stage
     base_w = next((stage.pmax_w for stage in sample.stages if stage.stage == base), None)
-    return 100 * (1 - limit_w / base_w) if limit_w and base_w and limit_w < base_w else None
-
-
-def _shown(result: Any, view: Callable[[Any], Sequence[Block]]) -> list[Block]:
-    return [*view(result), *(Text(warning, "warning") for warning in result.warnings)]
+    if limit_w and base_w and limit_w < base_w:
+        return round(100 * (1 - limit_w / base_w), 9)
+    return None

@@ -2,7 +2,7 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from pvaging.analysis.verdicts import pmax_budget
+from pvaging.analysis.verdicts.uncertainty import pmax_budget
 from pvaging.bench.config.calibration import by_sample, expiry_warnings, parse_calibrations
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Header, Nameplate, Sample

@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pvaging.bench.config.campaign_file import load_campaign, parse_sample, procedure_of
+from pvaging.bench.config.campaign_file import load_campaign, procedure_of
+from pvaging.bench.config.samples import parse_sample
 from pvaging.bench.templates import init, template_names
 from pvaging.bench.views.plan import plan_view
 from pvaging.results_schema.errors import InputError
