@@ -10,8 +10,8 @@ from os import PathLike
 from pathlib import Path
 
 from pvaging.analysis.degradation import degradation_by_stage
-from pvaging.analysis.lifetime import lifetime
-from pvaging.bench.reports import report
+from pvaging.analysis.lifetime import estimate_lifetime
+from pvaging.bench.reports.writing import report
 from pvaging.bench.runs.state import status
 from pvaging.bench.templates import init
 from pvaging.results_schema.errors import InputError, PvagingError
@@ -70,7 +70,7 @@ def demo(
         for template, run in runs.items()
         for sample in degradation_by_stage(run).samples
     ]
-    life = lifetime(runs["din75220"])
+    life = estimate_lifetime(runs["din75220"])
     written = report(list(runs.values()), folder / "report.html")
     return Demo(
         losses=losses,

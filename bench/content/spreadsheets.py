@@ -39,19 +39,17 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
 
 def write_xlsx(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
     """A sheet a table; one too long for Excel goes on in the next. Zoned times become UTC."""
-    import openpyxl
+    import xlsxwriter
 
-    book = openpyxl.Workbook(write_only=True)
-    for name, frame in sheets.items():
-        for start in range(0, max(len(frame), 1), _SHEET_ROWS):
-            # openpyxl numbers a title that is taken, so leave room within Excel's 31 characters.
-            sheet = book.create_sheet(_NOT_IN_A_TITLE.sub("_", _legal(name))[:28] or "table")
-            sheet.freeze_panes = "A2"
-            sheet.append([_cell(sheet, str(column)) for column in frame.columns])
-            for row in frame.iloc[start : start + _SHEET_ROWS].itertuples(index=False, name=None):
-                sheet.append([_cell(sheet, value) for value in row])
-    with replacing(_prepared(path)) as partial:
-        book.save(partial)
+    settings = {"constant_memory": True, "default_date_format": "yyyy-mm-dd hh:mm:ss"}
+    with replacing(_prepared(path)) as partial, partial.open("wb") as file:
+        book = xlsxwriter.Workbook(file, settings)
+        for name, frame in sheets.items():
+            title = _NOT_IN_A_TITLE.sub("_", _legal(name))[:28] or "table"  # Excel allows 31
+            for part, start in enumerate(range(0, max(len(frame), 1), _SHEET_ROWS)):
+                sheet = book.add_worksheet(f"{title}{part or ''}")
+                _fill(sheet, frame.iloc[start : start + _SHEET_ROWS])
+        book.close()
 
 
 def _prepared(path: Path) -> Path:
@@ -84,18 +82,24 @@ def _legal(text: str) -> str:
     return _NOT_IN_XML.sub(" ", text)[:_CELL_CHARACTERS]
 
 
-def _cell(sheet: Any, value: Any) -> Any:
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    value = _flat(value)
-    if isinstance(value, str):
-        from openpyxl.cell import WriteOnlyCell
+def _fill(sheet: Any, frame: pd.DataFrame) -> None:
+    sheet.freeze_panes(1, 0)
+    for column, (name, dtype) in enumerate(frame.dtypes.items()):
+        sheet.set_column(column, column, max(len(str(name)), 18 if dtype.kind == "M" else 10) + 2)
+        _write(sheet, 0, column, str(name))
+    for row, values in enumerate(frame.itertuples(index=False, name=None), 1):
+        for column, value in enumerate(values):
+            if not isinstance(value, float):
+                _write(sheet, row, column, _flat(value))
+            elif math.isfinite(value):
+                sheet.write_number(row, column, value)
 
-        cell = WriteOnlyCell(sheet, _legal(value))
-        cell.data_type = "s"  # openpyxl takes "=..." for a formula, and "#N/A" for an error
-        return cell
-    if pd.isna(value):
-        return None
-    if isinstance(value, datetime) and value.tzinfo:
-        return value.astimezone(UTC).replace(tzinfo=None)
-    return value
+
+def _write(sheet: Any, row: int, column: int, value: Any) -> None:
+    if isinstance(value, str):
+        # XlsxWriter passes a text within <r> and </r> on as XML.
+        sheet.write_string(row, column, _legal(value) + " " * value.endswith("</r>"))
+    elif isinstance(value, datetime) and value.tzinfo:
+        sheet.write_datetime(row, column, value.astimezone(UTC).replace(tzinfo=None))
+    elif not pd.isna(value):
+        sheet.write(row, column, value.item() if hasattr(value, "item") else value)

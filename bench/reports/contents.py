@@ -1,34 +1,40 @@
 """What a test report holds, and in which order. HTML and PDF both render this."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, partial
 from itertools import cycle
 from os import PathLike
 from typing import Any
 
-from pvaging.analysis.conformance import Audit, judge_run
+from pvaging.analysis.conformance import Audit, audit
+from pvaging.analysis.conformance.limits import OWN_RULE, SET_BY_USER
 from pvaging.analysis.degradation import degradation_by_stage
 from pvaging.analysis.resource import Resource
 from pvaging.analysis.verdicts import Verdicts, gates
+from pvaging.analysis.verdicts.safety import steps_of
 from pvaging.bench.config.campaign_file import ReportDetails
 from pvaging.bench.content.blocks import MISSING, Block, Facts, Figure, Section, Table, Text, number
 from pvaging.bench.content.document import Document
 from pvaging.bench.reports import particulars
+from pvaging.bench.reports.editing import for_client, with_figures
 from pvaging.bench.views.conformance import audit_view
 from pvaging.bench.views.degradation import degradation_view
 from pvaging.bench.views.diagnosis import condition_sections
 from pvaging.bench.views.iv import overlays_view
-from pvaging.bench.views.outdoor import outdoor_sections
 from pvaging.bench.views.profile import profile_view
 from pvaging.bench.views.sections import result_section
 from pvaging.bench.views.service_life import lifetime_sections
-from pvaging.bench.views.verdicts import verdicts_view
+from pvaging.bench.views.verdicts import verdict_line, verdicts_view
+from pvaging.procedures.legs import RECOVERY
 from pvaging.results_schema import names
 from pvaging.results_schema.run import Run
 from pvaging.results_schema.settings import validate
 
+RunSource = Run | str | PathLike[str]
+
+_OPINION = "What follows is worked out with models. It is no part of any verdict."
 _SCOPE = (
     "The results relate only to the items tested. This report may be reproduced only in full. "
     "The limits of the standards were taken from secondary sources; those applied are listed."
@@ -48,18 +54,23 @@ class Subject:
 
     @cached_property
     def audit(self) -> Audit:
-        return judge_run(self.run)
+        return audit(self.run)
 
     @property
     def prescribed(self) -> bool:
         return any(test.requirements for test in self.run.header.tests)
+
+    @property
+    def monitored(self) -> bool:
+        steps = (step for test in self.run.header.tests for step in test.steps)
+        return any(steps_of(steps, "monitor"))
 
 
 def compose(
     runs: Sequence[Run],
     issued: datetime,
     plant: Resource | None = None,
-    chamber: Run | str | PathLike[str] | None = None,
+    chamber: RunSource | None = None,
 ) -> Document:
     """The report on one run, or on several with their comparison first."""
     first = runs[0].header
@@ -73,7 +84,7 @@ def compose(
     if len(runs) == 1:
         blocks += _of_run(subjects[0], plant, chamber)
     else:
-        blocks += [_comparison(subjects), *lifetime_sections(runs)]
+        blocks += [_comparison(subjects), *for_client(lifetime_sections(runs))]
         for each in subjects:
             own_plant = plant if each is subjects[-1] else None
             blocks.append(Section(each.title, list(_of_run(each, own_plant, chamber))))
@@ -110,10 +121,18 @@ def _cover(runs: Sequence[Run], details: ReportDetails, issued: datetime) -> Blo
             ("Report number", _number(runs, details)),
             *((label, value or "not stated") for label, value in stated.items()),
             ("Tests", ", ".join(dict.fromkeys(tests)) or runs[0].header.tests[-1].name),
+            *([("Methods", "; ".join(methods))] if (methods := _methods(runs)) else []),
             ("Tested", f"{start:%Y-%m-%d} to {end:%Y-%m-%d}"),
             ("Issued", f"{issued:%Y-%m-%d}"),
         ]
     )
+
+
+def _methods(runs: Sequence[Run]) -> list[str]:
+    """The clauses that the limits cite, less the rests and pvaging's own rules."""
+    cited = (limit.source for run in runs for test in run.header.tests for limit in test.limits)
+    aside = (SET_BY_USER, OWN_RULE.name, RECOVERY.name)
+    return [source for source in dict.fromkeys(cited) if not source.startswith(aside)]
 
 
 def _standing(subjects: Sequence[Subject]) -> Iterator[Block]:
@@ -121,12 +140,13 @@ def _standing(subjects: Sequence[Subject]) -> Iterator[Block]:
         yield Text(f"Simulated: {', '.join(simulated)}. No real module was tested.", "warning")
     for each in subjects:
         if each.run.state != "finished":
-            state = f"{each.title} is unfinished: it is {each.run.state}"
-            yield Text(f"{state}. The results cover what was recorded so far.", "warning")
+            state = "was aborted" if each.run.state == "aborted" else "is not finished"
+            yield Text(f"{each.title} {state}. The results cover what was recorded.", "warning")
 
 
 def _comparison(subjects: Sequence[Subject]) -> Section:
     rows, courses = [], []
+    designs = [verdict_line(each.verdicts, each.title) for each in subjects if each.run.stages]
     for each in subjects:
         verdicts = {s.id: s.verdict for s in each.verdicts.samples} if each.run.stages else {}
         exposure = each.audit.verdict.replace("_", " ") if each.prescribed else MISSING
@@ -143,7 +163,7 @@ def _comparison(subjects: Sequence[Subject]) -> Section:
     columns = ["Run", "Sample", "Verdict", "Exposure", "Last stage"]
     table = Table([*columns, "Pmax [W]", "Rate 1 [%]", "Rate 2 [%]"], rows)
     figure = Figure("Pmax against the initial stage, in each run", partial(_draw_courses, courses))
-    return Section("Verdicts and comparison", [table, figure])
+    return Section("Verdicts and comparison", [*designs, table, figure])
 
 
 def _draw_courses(
@@ -156,25 +176,44 @@ def _draw_courses(
     axis.legend(loc="center left", bbox_to_anchor=(1, 0.5), ncols=1 + len(courses) // 16)
 
 
-def _of_run(
-    subject: Subject, plant: Resource | None, chamber: Run | str | PathLike[str] | None
-) -> Iterator[Block]:
+def _of_run(subject: Subject, plant: Resource | None, chamber: RunSource | None) -> Iterator[Block]:
     run = subject.run
     if run.stages:
         yield result_section("Verdicts", lambda: subject.verdicts, verdicts_view)
-    yield from outdoor_sections(run, chamber)
+    yield from for_client(_outdoors(subject, chamber))
     yield Section("Samples", list(particulars.samples(run)))
     yield Section("Equipment and calibration", list(particulars.equipment(run)))
-    yield Section("Recorded profile", profile_view(run))
-    if subject.prescribed:
-        yield result_section("Exposure and limits applied", lambda: subject.audit, audit_view)
+    if subject.prescribed and len(run.readings):
+        # The verdicts quote the audit's warnings as remarks.
+        exposure = replace(subject.audit, warnings=[]) if run.stages else subject.audit
+        yield result_section("Recorded profile and exposure", lambda: exposure, audit_view)
+    else:
+        yield Section("Recorded profile", profile_view(run))
     yield Section("Deviations, outages and notes", list(particulars.deviations(run)))
     if run.stages:
-        yield result_section("Degradation", partial(degradation_by_stage, run), degradation_view)
+        stages = partial(degradation_by_stage, run)
+        yield from for_client([result_section("Degradation", stages, degradation_view)])
     if run.curves:
         yield Section("IV curves", overlays_view(run))
     if run.entries:
         yield Section("Operators' entries and photos", list(particulars.entries(run)))
-    yield from lifetime_sections(run)
-    yield from condition_sections(run, plant)
+    yield from _interpretation(subject, plant)
     yield Section("The record", list(particulars.record(run)))
+
+
+def _outdoors(subject: Subject, chamber: RunSource | None) -> list[Section]:
+    if subject.prescribed and not subject.monitored:
+        return []  # which also spares loading the fitting libraries
+    from pvaging.bench.views.outdoor import outdoor_sections
+
+    return outdoor_sections(subject.run, chamber)
+
+
+def _interpretation(subject: Subject, plant: Resource | None) -> Iterator[Block]:
+    """What models make of the results. ISO 17025 wants that told apart from what was measured."""
+    condition: Iterable[Block] = condition_sections(subject.run, plant)
+    if not subject.monitored and plant is None:
+        # Of a few samples, the further figures repeat the degradation's, or their own table.
+        condition = with_figures(condition, 1)
+    if sections := list(for_client([*lifetime_sections(subject.run), *condition])):
+        yield Section("Interpretation", [Text(_OPINION, "note"), *sections])

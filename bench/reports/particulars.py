@@ -5,8 +5,9 @@ from datetime import datetime
 
 from pvaging.bench.content.blocks import MISSING, Block, Facts, Photo, Table, Text, duration, number
 from pvaging.bench.content.photos import printable_photo
+from pvaging.bench.views.verdicts import sample_name
 from pvaging.results_schema import names
-from pvaging.results_schema.records import Entry
+from pvaging.results_schema.records import Entry, Event
 from pvaging.results_schema.run import Run
 
 _ROUTINE = ("started", "step", "waiting", "finished", "diagnosis", "excursion")
@@ -22,7 +23,7 @@ def samples(run: Run) -> Iterator[Block]:
     header = run.header
     rows = [
         [
-            each.id + " (control)" * each.control,
+            sample_name(each.id, each.control),
             each.serial or MISSING,
             each.description or MISSING,
             *(
@@ -34,8 +35,21 @@ def samples(run: Run) -> Iterator[Block]:
     ]
     plate = ["Pmax [W]", "Isc [A]", "Voc [V]", "Area [m²]"]
     yield Table(["Sample", "Serial", "Description", *plate], rows, "With their nameplate values")
+    for event in run.events:
+        if event.kind in ("joined", "withdrawn"):
+            yield Text(_came_or_went(event))
     if header.loads:
         yield Table(["Sample", "Load under light"], [list(each) for each in header.loads.items()])
+
+
+def _came_or_went(event: Event) -> str:
+    when = f"on {stamp(event.time_utc)} UTC"
+    if event.kind == "withdrawn":
+        return f"{event.sample} was withdrawn {when}: {event.data['reason'].rstrip('.')}."
+    return (
+        f"{event.sample} joined {when}. It has had less exposure than the names of the stages "
+        "say, and a flash from before it joined stands under the first of them."
+    )
 
 
 def equipment(run: Run) -> Iterator[Block]:
@@ -44,7 +58,9 @@ def equipment(run: Run) -> Iterator[Block]:
         [each.name, ", ".join(each.roles), each.driver, each.identity] for each in header.equipment
     ]
     if flasher := header.bench.get("flasher"):
-        rows.append([str(flasher.get("name", "Flasher")), "flasher", MISSING, "not connected"])
+        rows.append(
+            [str(flasher.get("name", "Flasher")), "flasher", MISSING, "its results were imported"]
+        )
     yield Table(["Instrument", "Roles", "Driver", "Identity"], rows)
     if not header.calibrations:
         yield Text(
@@ -80,7 +96,8 @@ def deviations(run: Run) -> Iterator[Block]:
     outage_s = sum(event.data["seconds"] for event in events if event.kind == "outage")
     credit_s = sum(3600 * event.data["hours"] for event in events if event.kind == "credit")
     if outage_s:
-        yield Facts([("Outages", duration(outage_s)), ("Credited on evidence", duration(credit_s))])
+        credited = [("Credited on evidence", duration(credit_s))] if credit_s else []
+        yield Facts([("Outages", duration(outage_s)), *credited])
     rows = [
         [
             stamp(event.time_utc),
@@ -152,4 +169,4 @@ def record(run: Run) -> Iterator[Block]:
             ("SHA-256", run.record_hash),
         ]
     )
-    yield Text("`pvaging verify` gives this hash for as long as the record is unchanged.", "note")
+    yield Text("The hash stands for the whole record: any change to that would change it.", "note")

@@ -8,14 +8,12 @@ from pathlib import Path
 from pvaging.analysis.resource import residual_resource
 from pvaging.bench.content.page import render_page
 from pvaging.bench.content.pdf import render_pdf
-from pvaging.bench.reports.contents import compose
+from pvaging.bench.reports.contents import RunSource, compose
 from pvaging.instruments.clock import RealClock
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.folder import replacing
 from pvaging.results_schema.run import Run
 from pvaging.results_schema.store import read_run
-
-RunSource = Run | str | PathLike[str]
 
 
 @dataclass(frozen=True)

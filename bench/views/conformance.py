@@ -9,6 +9,7 @@ import numpy as np
 from pvaging.analysis.conformance import Audit, Excursion, Gap, Judgement
 from pvaging.analysis.conformance.log import HOUR
 from pvaging.analysis.conformance.requirements import climates_of
+from pvaging.analysis.conformance.results import Check
 from pvaging.bench.content.blocks import (
     Block,
     Facts,
@@ -40,30 +41,39 @@ _AXES = {
     "W/m²": "Irradiance [W/m²]",
     "A": "Current [A]",
 }
+_DIGITS = {"h": ".2f", "min": ".1f", "K/h": ".1f", "%": ".2f", "kWh/m²": ".3f"}
 _MOST_ROWS = 200
 
 
 def audit_view(audit: Audit) -> list[Block]:
-    words, tone = _VERDICTS[audit.verdict]
-    sections = [Section(test.name, list(_test_view(test))) for test in audit.tests]
-    return [*source_view(audit.source), *sections, Text(f"The exposure {words}.", tone)]
+    blocks: list[Block] = [Section(test.name, list(_test_view(test))) for test in audit.tests]
+    if len(blocks) != 1:
+        words, tone = _VERDICTS[audit.verdict]
+        blocks.insert(0, Text(f"The exposure as a whole {words}.", tone))
+    return [*source_view(audit.source), *blocks]
 
 
 def _test_view(test: Judgement) -> Iterator[Block]:
-    yield Facts(list(_facts(test)))
     if not len(test.log):
+        yield Text(f"{test.name} has not begun.", "warning")
         return
+    words, tone = _VERDICTS[test.verdict]
+    yield Text(f"{test.name} {words}.", tone)
+    yield Facts(list(_facts(test)))
     checks = [
-        [c.name, number(c.value, ".6g", c.unit), c.limit, "yes" if c.met else "NO"]
+        [c.name, number(c.value, _DIGITS.get(c.unit, ".0f"), c.unit), c.limit, _met(c, test)]
         for c in test.checks
     ]
     yield Table(["Check", "Found", "Required", "Met"], checks)
     if not all(sample.complete for sample in test.samples):
+        width = 2 if test.qualified_cycles is None else 3
         rows = [
-            [each.id, number(each.qualified_hours), number(each.qualified_cycles, "d")]
+            [each.id, number(each.qualified_hours), number(each.qualified_cycles, "d")][:width]
             for each in test.samples
         ]
-        yield Table(["Sample", "Qualified [h]", "Cycles"], rows, "Exposure of each sample")
+        yield Table(["Sample", "Qualified [h]", "Cycles"][:width], rows, "Exposure of each sample")
+    if test.limits:
+        yield limits_table(test.limits)
     if test.excursions:
         shown, caption = _longest(test.excursions, "Excursions")
         rows = [[*_when(e), e.what.strip(), number(e.worst, ".1f", e.unit), e.limit] for e in shown]
@@ -73,14 +83,21 @@ def _test_view(test: Judgement) -> Iterator[Block]:
         rows = [[*_when(gap), gap.reason] for gap in shown]
         yield Table(["At [h]", "Start", "Length", "Why"], rows, caption)
     if panels := _panels(test):
-        caption = f"{test.name}: readings, tolerance bands, excursions (▼) and gaps (×)"
-        yield Figure(caption, partial(_draw, test, panels), 1.0 + 1.6 * len(panels))
-    if test.limits:
-        yield limits_table(test.limits)
+        caption = f"{test.name}: the recorded profile with its tolerance bands; no peak is left out"
+        yield Figure(caption, partial(_draw, test, panels), 0.7 + 1.2 * len(panels))
+
+
+def _met(check: Check, test: Judgement) -> str:
+    return (
+        "yes"
+        if check.met
+        else "not yet"
+        if test.verdict == "incomplete" and check.decisive
+        else "NO"
+    )
 
 
 def _facts(test: Judgement) -> Iterator[tuple[str, str]]:
-    yield "Verdict", f"{test.name} {_VERDICTS[test.verdict][0]}"
     yield "Qualified time", number(test.qualified_hours, unit="h")
     if test.credited_hours:
         yield "Credited on evidence", number(test.credited_hours, unit="h, not measured")
@@ -95,7 +112,7 @@ def _facts(test: Judgement) -> Iterator[tuple[str, str]]:
 def _longest(items: Sequence[Excursion | Gap], caption: str) -> tuple[list[Any], str]:
     kept = sorted(items, key=lambda item: -item.duration_h)[:_MOST_ROWS]
     if len(kept) < len(items):
-        caption += f": the {len(kept)} longest of {len(items)}; `audit --json` has them all"
+        caption += f": the {len(kept)} longest of {len(items)}"
     return sorted(kept, key=lambda item: item.start_h), caption
 
 
@@ -112,6 +129,9 @@ def _panels(test: Judgement) -> dict[str, tuple[list[str], set[Band]]]:
             channels, bands = panels.setdefault(names.unit_of(channel), ([], set()))
             channels += [channel] * (channel not in channels)
             bands.add(band)
+    driven = test.log.of_samples(names.SUPPLY_CURRENT)
+    if driven := [each for each in driven if (test.log.values(each) > 0).any()]:
+        panels["A"] = driven, set()
     return panels
 
 
@@ -133,7 +153,7 @@ def _draw(
                 axis.axhspan(band.low, band.high, color="C2", alpha=0.25, lw=0)
             elif (edge := band.high if band.low is None else band.low) is not None:
                 axis.axhline(edge, color="C2", lw=0.8, ls=":")
-        axis.set_ylabel(_AXES[unit])
+        axis.set_ylabel(_AXES[unit], fontsize=8)
     top = axes[0]
     for items, marker, colour, label in (
         (test.excursions, "v", "C1", "excursion"),
@@ -143,4 +163,4 @@ def _draw(
             place: Any = {"transform": top.get_xaxis_transform(), "clip_on": False}
             top.plot(hours, [1.0] * len(hours), marker, color=colour, label=label, **place)
     top.legend(loc="lower left", bbox_to_anchor=(0, 1.03), ncols=4)
-    axes[-1].set_xlabel("Time [h]")
+    axes[-1].set_xlabel("Time since the start [h]")

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from pvaging.analysis.conformance.limits import OWN_RULE, SET_BY_USER
 from pvaging.bench.content.blocks import Block, Facts, Section, Table, duration
 from pvaging.procedures.outline import Estimator, describe, estimate_s
 from pvaging.procedures.steps import Ask, Repeat, Step, parse_steps
 from pvaging.results_schema.records import Limit, PlannedTest
+
+_UNSOURCED = (SET_BY_USER, OWN_RULE.name)
 
 
 def plan_view(tests: Sequence[PlannedTest]) -> list[Block]:
@@ -24,14 +27,14 @@ def plan_view(tests: Sequence[PlannedTest]) -> list[Block]:
 
 
 def limits_table(limits: Iterable[Limit]) -> Table:
-    rows = [
-        [limit.name, limit.value, limit.source, "yes" if limit.confirmed else "no"]
-        for limit in limits
-    ]
-    caption = (
-        "Limits applied. A confirmed one was found in a secondary source, not in the standard."
-    )
-    return Table(["Limit", "Value", "Source", "Confirmed"], rows, caption)
+    """A row a source, so that a test's limits take a few lines."""
+    by_source: dict[str, list[str]] = {}
+    for limit in limits:
+        mark = "" if limit.confirmed or limit.source.startswith(_UNSOURCED) else "†"
+        by_source.setdefault(limit.source, []).append(f"{limit.name} {limit.value}{mark}")
+    rows = [[source, "; ".join(figures)] for source, figures in by_source.items()]
+    caption = "Limits applied, from secondary sources. No source has confirmed those marked †."
+    return Table(["Source", "Limits"], rows, caption)
 
 
 def _rows(

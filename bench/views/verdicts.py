@@ -22,25 +22,35 @@ _MOST_NAMED = 40
 
 
 def verdicts_view(verdicts: Verdicts) -> list[Block]:
-    remarked = ", with the remarks below" if verdicts.remarks else ""
-    headline = f"Design verdict: {verdicts.verdict.upper()}{remarked}: {verdicts.reason}."
     blocks: list[Block] = [
         *source_view(verdicts.source),
-        Text(headline, _TONES[verdicts.verdict]),
-        *(Text(f"Remark: {remark}.", "warning") for remark in verdicts.remarks),
+        verdict_line(verdicts),
+        *(Text(f"Remark {n}: {remark}.") for n, remark in enumerate(verdicts.remarks, 1)),
     ]
     if verdicts.not_judged:
         blocks.append(Text(f"Not judged: {', '.join(verdicts.not_judged)}.", "note"))
-    blocks += [_summary(verdicts), _details(verdicts), *_budgets(verdicts.samples)]
+    blocks.append(_summary(verdicts))
     if changed := [sample for sample in verdicts.samples if sample.change_pct is not None]:
-        blocks.append(Figure("Change of Pmax since Gate 1", partial(_draw, changed)))
-    return [*blocks, limits_table(verdicts.limits)]
+        blocks.append(Figure("Change of Pmax since Gate 1", partial(_draw, changed), 2.3))
+    return [*blocks, _details(verdicts), *_budgets(verdicts.samples), limits_table(verdicts.limits)]
+
+
+def verdict_line(verdicts: Verdicts, lead: str = "Design verdict") -> Text:
+    remarked = ", with remarks" if verdicts.remarks else ""
+    reason = verdicts.reason[0].upper() + verdicts.reason[1:]
+    return Text(
+        f"{lead}: {verdicts.verdict.upper()}{remarked}. {reason}.", _TONES[verdicts.verdict]
+    )
+
+
+def sample_name(sample: str, control: bool) -> str:
+    return f"{sample} (control)" if control and "control" not in sample.casefold() else sample
 
 
 def _summary(verdicts: Verdicts) -> Table:
     rows = [
         [
-            sample.id + (" (control)" if sample.control else ""),
+            sample_name(sample.id, sample.control),
             number(sample.gate1_pmax_w),
             number(sample.final_pmax_w),
             number(sample.pmax_uncertainty_pct),
@@ -63,7 +73,8 @@ def _details(verdicts: Verdicts) -> Table:
 
 
 def _row(sample: str, outcome: Outcome) -> list[str]:
-    figures = ((outcome.value, ".2f"), (outcome.limit, ".2f"), (outcome.margin, "+.2f"))
+    digits = ".1f" if outcome.unit == "MΩ" else ".2f"
+    figures = ((outcome.value, digits), (outcome.limit, digits), (outcome.margin, f"+{digits}"))
     result = _status(outcome.status) + (f" ({outcome.note})" if outcome.note else "")
     numbers = (number(value, spec, outcome.unit) for value, spec in figures)
     return [sample, outcome.name, outcome.stage, *numbers, result]
@@ -75,10 +86,14 @@ def _status(status: str | None) -> str:
 
 def _budgets(samples: list[SampleVerdict]) -> Iterator[Table]:
     for budget in dict.fromkeys(sample.budget for sample in samples if sample.budget):
-        rows = [[line.name, number(line.standard_pct, ".3f")] for line in budget.contributions]
-        rows.append(["expanded, k = 2", number(budget.expanded_pct, ".3f")])
+        rows = [[line.name, number(line.standard_pct, ".2f")] for line in budget.contributions]
+        rows.append(["expanded, k = 2", number(budget.expanded_pct, ".2f")])
         whose = ", ".join(sample.id for sample in samples if sample.budget == budget)
-        yield Table(["Contribution", "Uncertainty [%]"], rows, f"Budget of Pmax: {whose}")
+        yield Table(
+            ["Contribution", "Uncertainty [%]"],
+            rows,
+            f"Budget of Pmax, in standard uncertainties: {whose}",
+        )
 
 
 def _draw(samples: list[SampleVerdict], figure: "matplotlib.figure.Figure") -> None:
@@ -101,7 +116,7 @@ def _draw(samples: list[SampleVerdict], figure: "matplotlib.figure.Figure") -> N
     if len(samples) <= _MOST_NAMED:
         labels = [sample.id for sample in samples]
         axis.set_xticks(range(len(samples)), labels, rotation=90 if len(samples) > 8 else 0)
-    axis.set(xlabel="Sample", ylabel="Change of Pmax since Gate 1 [%]")
+    axis.set(xlabel="Sample", ylabel="Change of Pmax [%]")
     axis.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
 
 

@@ -42,6 +42,11 @@ def test_what_excel_cannot_hold_is_made_to_fit(tmp_path, monkeypatch):
     assert list(book.worksheets[1].values) == [("time", "note"), (None, "d")]
 
 
+def test_a_text_that_looks_like_a_workbooks_own_markup_stays_text(tmp_path):
+    spreadsheets.write_table(pd.DataFrame({"id": ["<r>a & b</r>"]}), tmp_path / "t.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "t.xlsx").active["A2"].value.strip() == "<r>a & b</r>"
+
+
 def test_a_folder_is_no_file(tmp_path):
     with pytest.raises(InputError, match="is a folder"):
         spreadsheets.write_csv(FRAME, tmp_path)
