@@ -15,5 +15,9 @@ def result_section(
         result = analyse()
     except InputError as refusal:
         return Section(title, [Text(f"No result: {refusal}.", "note")])
+    return Section(title, with_warnings(result, view))
+
+
+def with_warnings(result: AnyResult, view: Callable[[AnyResult], Iterable[Block]]) -> list[Block]:
     warnings = (Text(f"Warning: {each.rstrip('.')}.", "warning") for each in result.warnings)
-    return Section(title, [*view(result), *warnings])
+    return [*view(result), *warnings]

@@ -1,6 +1,5 @@
 """Running the dashboard as a process of its own."""
 
-import gc
 import secrets
 import socket
 from collections.abc import Callable, Iterable
@@ -12,6 +11,7 @@ from fastapi import FastAPI
 
 from pvaging.bench.web.access import Access, is_shared
 from pvaging.bench.web.app import create_app
+from pvaging.bench.web.preloading import preload
 from pvaging.results_schema.errors import InputError
 
 
@@ -31,8 +31,8 @@ def serve(
     """
     access = choose_access(host, token, tuple(names))
     app = create_app(folder, access)
-    gc.freeze()  # or now and then a page waits while all that was imported is searched for garbage
     with _listen(host, port) as listener, suppress(KeyboardInterrupt):
+        preload()
         announce(address_of(access, listener.getsockname()[1]))
         server_for(app).run([listener])
 

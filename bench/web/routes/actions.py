@@ -2,10 +2,11 @@
 
 import re
 import shutil
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path, PureWindowsPath
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, mkdtemp
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Form, UploadFile
@@ -22,6 +23,7 @@ from pvaging.results_schema.errors import InputError
 
 router = APIRouter()
 _LONGEST_TEXT = 10_000
+_SCRATCH = "pvaging-upload-"
 _Name = Annotated[str, Form(max_length=200, pattern=r"\S")]
 _Text = Annotated[str, Form(max_length=_LONGEST_TEXT, pattern=r"\S")]
 
@@ -35,15 +37,22 @@ def _folder(recording: TheRun) -> Path:
 _Folder = Annotated[Path, Depends(_folder)]
 
 
-class Answer(BaseModel):
+class _Report(BaseModel):
     by: str = Field(max_length=200, pattern=r"\S")
+    photos: list[UploadFile] = Field(default=[], max_length=20)
+
+
+class Note(_Report):
+    text: str = Field(max_length=_LONGEST_TEXT, pattern=r"\S")
+
+
+class Answer(_Report):
     question: str = ""
     """The key of the question that was shown. With it, no later question is answered by mistake."""
     sample: str | None = None
     value: str | None = Field(default=None, max_length=200)
     passed: bool | None = None
     text: str = Field(default="", max_length=_LONGEST_TEXT)
-    photos: list[UploadFile] = Field(default=[], max_length=20)
     flash: UploadFile | None = None
     supersedes: int | None = None
     reason: str = Field(default="", max_length=_LONGEST_TEXT)
@@ -77,9 +86,11 @@ def post_abort(
 
 
 @router.post("/note")
-def post_note(folder: _Folder, by: _Name, text: _Text) -> Response:
-    """Add a note to the record."""
-    return _done(bench.note(folder, text, by=by))
+def post_note(folder: _Folder, note: Annotated[Note, Form()]) -> Response:
+    """Add a note to the record, with any photos."""
+    with TemporaryDirectory(prefix=_SCRATCH) as scratch:
+        photos = _stored(note.photos, scratch)
+        return _done(bench.note(folder, note.text, photos=photos, by=note.by))
 
 
 @router.post("/answer")
@@ -88,13 +99,12 @@ def post_answer(recording: TheRun, folder: _Folder, answer: Annotated[Answer, Fo
     if answer.question and answer.question != question_key(recording):
         raise InputError("that question is no longer open; see what the run asks now")
     words = answer.model_dump(exclude={"question", "photos", "flash"})
-    with TemporaryDirectory(prefix="pvaging-upload-") as scratch:
-        places = (Path(scratch, str(number)) for number in range(len(answer.photos) + 1))
-        flash, *photos = map(_store, [answer.flash, *answer.photos], places)
+    with TemporaryDirectory(prefix=_SCRATCH) as scratch:
+        photos, flashes = _stored(answer.photos, scratch), _stored([answer.flash], scratch)
         # The operator knows a file by its own name, not by where it was put.
-        plainly = partial(re.sub, rf"{re.escape(scratch)}[\\/]\d+[\\/]", "")
+        plainly = partial(re.sub, rf"{re.escape(scratch)}[\\/]\w+[\\/]", "")
         try:
-            done = bench.answer(folder, photos=list(filter(None, photos)), flash=flash, **words)
+            done = bench.answer(folder, photos=photos, flash=next(iter(flashes), None), **words)
         except InputError as error:
             raise InputError(_without_flags(plainly(str(error)))) from None
     return _done(replace(done, warnings=list(map(plainly, done.warnings))))
@@ -106,17 +116,22 @@ def _without_flags(refusal: str) -> str:
     return re.sub(r"; answer with .*", "; give the sample, and one value, finding or file", refusal)
 
 
-def _store(upload: UploadFile | None, folder: Path) -> Path | None:
-    """Under its own name, which may hold a serial number, as far as that is a harmless one."""
-    if upload is None or not upload.filename:
-        return None
-    name = re.sub(r"[^\w.() +-]", "_", PureWindowsPath(upload.filename).name)[-60:].strip(". ")
-    if not name or re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", name):  # Windows' devices
-        name = f"upload_{name}"
-    folder.mkdir()
-    with (folder / name).open("wb") as file:
-        shutil.copyfileobj(upload.file, file)
-    return folder / name
+def _stored(uploads: Iterable[UploadFile | None], scratch: str) -> list[Path]:
+    """Each in a folder of its own, as two may have one name. An empty field is no file."""
+    paths = []
+    for upload in uploads:
+        if upload and upload.filename:
+            paths.append(Path(mkdtemp(dir=scratch), _harmless(upload.filename)))
+            with paths[-1].open("wb") as file:
+                shutil.copyfileobj(upload.file, file)
+    return paths
+
+
+def _harmless(filename: str) -> str:
+    """As much of a file's own name as can be kept: it may hold a serial number."""
+    name = re.sub(r"[^\w.() +-]", "_", PureWindowsPath(filename).name)[-60:].strip(". ")
+    is_device = re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", name)  # on Windows
+    return f"upload_{name}" if is_device or not name else name
 
 
 def _done(receipt: Receipt) -> Response:

@@ -57,7 +57,7 @@ def results_page(recording: TheRun) -> Response:
 
 @router.get("/summaries")
 def summaries_page(recording: TheRun, by: Period = "day") -> Response:
-    return _run_page("summaries", recording, by=by)
+    return _run_page("summaries", recording, by=by, panels=panels.titles(by))
 
 
 @router.get("/events")

@@ -2,42 +2,30 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import cast, get_args
 
 from pvaging.bench.content.blocks import Block, Figure, Photo, Text
 from pvaging.bench.content.figures import render_figures
 from pvaging.bench.content.html import render_html
 from pvaging.bench.web.recording import NotFoundError, Recording
+from pvaging.bench.web.screens.analyses import PANELS, Subject
 from pvaging.bench.web.screens.logbook import fingerprint
-from pvaging.bench.web.screens.periods import Period, totals
-from pvaging.bench.web.screens.periods_view import totals_view
 from pvaging.bench.web.templating import link
 from pvaging.results_schema.errors import InputError
 
 _DAY_S = 86400
-_PERIODS = get_args(Period)
-_TITLES = {
-    "verdicts": "Verdicts",
-    "exposure": "Exposure",
-    "degradation": "Parameter trends",
-    "curves": "IV curves",
-    "comparison": "Outdoor results",
-    "diagnosis": "Diagnosis",
-    "lifetime": "Lifetime",
-}
 
 
 def of_sample(recording: Recording) -> dict[str, str]:
     """The titles of a sample's panels, by name."""
     if recording.outdoor:
-        return _titles(*_if_staged(recording), "curves", "diagnosis")
-    return _titles("degradation", "curves", "verdicts", "diagnosis", "lifetime")
+        return titles(*_if_staged(recording), "curves", "diagnosis")
+    return titles("degradation", "curves", "verdicts", "diagnosis", "lifetime")
 
 
 def of_run(recording: Recording) -> dict[str, str]:
     if recording.outdoor:
-        return _titles("comparison", *_if_staged(recording), "diagnosis")
-    return _titles("verdicts", "degradation", "exposure", "diagnosis", "lifetime")
+        return titles("comparison", *_if_staged(recording), "diagnosis")
+    return titles("verdicts", "degradation", "exposure", "diagnosis", "lifetime")
 
 
 def version(recording: Recording) -> str:
@@ -72,12 +60,12 @@ def _if_staged(recording: Recording) -> list[str]:
     return ["degradation"] if len(recording.log.stages) > 1 else []
 
 
-def _titles(*names: str) -> dict[str, str]:
-    return {name: _TITLES[name] for name in names}
+def titles(*names: str) -> dict[str, str]:
+    return {name: PANELS[name].title for name in names}
 
 
 def _rendered(recording: Recording, name: str, sample: str) -> tuple[str, list[Figure | Photo]]:
-    if name not in (*_TITLES, *_PERIODS):
+    if name not in PANELS:
         raise NotFoundError(f"there is no panel '{name}'")
     if sample:
         recording.sample(sample)
@@ -104,13 +92,7 @@ def _age(recording: Recording) -> list[Block]:
 
 
 def _blocks(recording: Recording, name: str, sample: str) -> Sequence[Block]:
-    if name in _PERIODS:
-        by = cast(Period, name)
-        return totals_view(totals(recording, by), by)
-    # The analyses take seconds to import, which watching a run need not wait for.
-    from pvaging.bench.web.screens.analyses import PANELS, Subject
-
     try:
-        return PANELS[name](Subject(recording, sample, version(recording)))
+        return PANELS[name].blocks(Subject(recording, sample, version(recording)))
     except InputError as refusal:  # too early, or not this kind of run: it says which
         return [Text(str(refusal), "note")]

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from pvaging.bench.content.blocks import duration
+from pvaging.bench.runs.state import RunStatus, is_stale, silence_s, status_from
 from pvaging.bench.web.lab import Lab
 from pvaging.bench.web.recording import Recording
-from pvaging.instruments.clock import RealClock
 from pvaging.results_schema import names
 from pvaging.results_schema.documents import INTERNAL
 from pvaging.results_schema.errors import PvagingError
@@ -50,15 +50,14 @@ class Summary:
     condition: Condition
     advice: str = ""
     """What is wrong, and what to do about it."""
-    live: bool = False
-    status: Status | None = None
-    """None for a damaged run."""
+    status: RunStatus | None = None
+    """As ``pvaging status`` gives it. None for a damaged run."""
     headlines: list[Headline] = field(default_factory=list, metadata=INTERNAL)
 
     @property
     def current(self) -> bool:
         """Whether the latest readings are the bench's present ones."""
-        return self.live and self.condition != "stale"
+        return self.status is not None and self.status.live and self.condition != "stale"
 
     @property
     def needs_attention(self) -> bool:
@@ -74,8 +73,8 @@ def overview(lab: Lab) -> list[Summary]:
 
 def summarise(recording: Recording) -> Summary:
     condition, advice = _condition(recording)
-    live, headlines = recording.head.live, _headlines(recording)
-    return Summary(recording.name, condition, advice, live, recording.status, headlines)
+    status = status_from(recording.folder, recording.status, recording.head.live)
+    return Summary(recording.name, condition, advice, status, _headlines(recording))
 
 
 def _guarded(lab: Lab, name: str) -> Summary:
@@ -97,8 +96,7 @@ def _condition(recording: Recording) -> tuple[Condition, str]:
         return status.state, ""
     if not recording.takes_requests:
         return "snapshot", "These are the results of an unfinished run, without its journal."
-    silent_s = (RealClock().now() - status.saved_utc).total_seconds()
-    silence = f"Its record was last written {duration(max(silent_s, 0))} ago."
+    silence = f"Its record was last written {duration(silence_s(status))} ago."
     resume = f'pvaging resume "{recording.folder}"'
     if recording.head.died:
         return "dead", f"{silence} Check the bench, then run: {resume}"
@@ -106,7 +104,7 @@ def _condition(recording: Recording) -> tuple[Condition, str]:
         return "interrupted", f"{silence} To go on, run: {resume}"
     if not recording.head.live:
         return _open_condition(status), f"No process is running it. To go on, run: {resume}"
-    if silent_s > status.stale_after_s:
+    if is_stale(status):
         return "stale", f"{silence} Its process is there but silent: check the bench and its PC."
     return _open_condition(status), ""
 

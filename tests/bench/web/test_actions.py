@@ -1,8 +1,13 @@
 """Operators' forms against real runs. A run made flat out stops where it waits."""
 
+import io
+import json
+import re
 import shutil
+from html import unescape
 
 import pytest
+from PIL import Image
 
 from pvaging import bench
 from pvaging.bench.web import winding_down
@@ -65,6 +70,24 @@ def test_a_page_that_shows_an_old_question_cannot_answer_the_next(folder, post):
     photos = [("photos", ("a.png", runs.PNG)), ("photos", ("a.png", runs.PNG + b"2"))]
     assert post("answer", photos, question=post.question()).status_code == 200
     assert len(read_run(folder).entries[-1].attachments) == 2
+
+
+def test_a_note_carries_photos_to_the_events_and_the_report(folder, post, visit, tmp_path):
+    Image.new("RGB", (8, 8)).save(picture := io.BytesIO(), "PNG")
+    photos = [("photos", ("seal.png", picture.getvalue())), ("photos", ("seal.png", b"<html>"))]
+    assert post("note", photos, text="Door seal").status_code == 200
+    client = visit(folder)
+    links = re.findall(r'href="(/api/attachment[^"]+)"', client.get("/events?run=.").text)
+    assert [client.get(unescape(each)).content for each in links] == [picture.getvalue(), b"<html>"]
+    bench.report(folder, tmp_path / "report.html")
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert len(re.findall(r'<img [^>]*alt="Note of [^"]*: seal.png"', report)) == 1
+    assert "seal.png is kept in the record; it is no picture" in report
+
+
+def test_a_runs_status_is_that_of_the_command(folder, visit, cli):
+    printed = json.loads(cli("status", str(folder.resolve()), "--json").out)
+    assert visit(folder).get("/api/run?run=.").json()["status"] == printed
 
 
 def test_a_wrong_entry_is_superseded_and_stays_in_view(folder, post, visit):

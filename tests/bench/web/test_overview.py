@@ -34,7 +34,7 @@ def test_each_condition_is_said_in_words(tmp_path, visit, status, live, conditio
     with run_lock(tmp_path) if live else nullcontext():
         (run,) = client.get("/api/runs").json()["runs"]
         overview, own = client.get("/").text, client.get("/run?run=.").text
-    assert (run["run"], run["condition"], run["live"]) == (".", condition, live)
+    assert (run["run"], run["condition"], run["status"]["live"]) == (".", condition, live)
     assert words in overview
     assert ("not live" in own) == (not live or condition == "stale")
     assert ("do-continue" in own) == (condition in ("paused", "held"))

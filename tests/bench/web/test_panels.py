@@ -43,11 +43,12 @@ def test_a_samples_page_shows_that_sample_alone(aged, visit):
     assert client.get(overlay).content.startswith(runs.PNG)
 
 
-def test_the_trend_is_drawn_against_the_limit_that_gate_2_applies(aged):
+@pytest.mark.parametrize("sample", ["M1", ""])
+def test_the_trend_is_drawn_against_the_limit_that_gate_2_applies(aged, sample):
     import matplotlib.figure
 
     page = matplotlib.figure.Figure()
-    subject = analyses.Subject(Lab(aged).open("."), "M1", "1")
+    subject = analyses.Subject(Lab(aged).open("."), sample, "1")
     analyses.degradation(subject)[0].draw(page)
     level_pct = page.axes[0].lines[-1].get_ydata()[0]
     initial_w = subject.result(analyses.degradation_by_stage).samples[0].stages[0].pmax_w
