@@ -11,6 +11,8 @@ from pydantic import BaseModel, ConfigDict
 from pvaging.results_schema.versions import FORMAT_VERSION
 
 Floats = NDArray[np.float64]
+Interval = tuple[float | None, float | None]
+"""At 95 %, with None for an open end."""
 Json = dict[str, Any]
 RunState = Literal["running", "waiting", "interrupted", "aborted", "finished"]
 StageRole = Literal["initial", "stabilised", "interim", "final"]

@@ -1,6 +1,5 @@
 """The years at a site that do the damage of one DH1000 or one TC200."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -11,7 +10,8 @@ from pvaging.analysis.acceleration import laws
 from pvaging.analysis.heat.climate import (
     HOURS,
     Climate,
-    SiteSource,
+    Sites,
+    each_site,
     saturation_pressure_hpa,
     site_climate,
 )
@@ -114,7 +114,7 @@ class FieldStress:
 
 
 def field_years(
-    sites: Sequence[SiteSource],
+    sites: Sites,
     *,
     activation_energy_ev: float | None = None,
     humidity_exponent: float | None = None,
@@ -122,7 +122,7 @@ def field_years(
     options: ReadOptions | None = None,
 ) -> FieldYears:
     """Field years per DH1000 (Peck) and per TC200 (Coffin-Manson), from hourly weather."""
-    if not sites:
+    if not (sites := each_site(sites)):
         raise InputError("there is no site; give a weather file or an outdoor run")
     given = {
         "activation_energy_ev": activation_energy_ev,

@@ -1,28 +1,26 @@
 """The activation energy and exponents, from samples aged at several stress levels."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
 from pvaging.analysis.acceleration import laws, regression
 from pvaging.analysis.acceleration.field import Constants, FieldStress, stress_warnings
 from pvaging.analysis.acceleration.specimens import Specimen, Specimens, read_specimens
-from pvaging.analysis.heat.climate import SiteSource, site_climate
+from pvaging.analysis.heat.climate import Sites, SiteSource, each_site, site_climate
+from pvaging.analysis.lifetime.readouts import Sources
 from pvaging.analysis.tables import ReadOptions, Source
 from pvaging.results_schema.documents import INTERNAL
 from pvaging.results_schema.errors import InputError
-from pvaging.results_schema.records import Floats
-from pvaging.results_schema.run import Run
+from pvaging.results_schema.records import Floats, Interval
 from pvaging.results_schema.settings import validate
 
-Interval = tuple[float | None, float | None]
 ENERGY, HUMIDITY, SWING = "activation_energy_ev", "humidity_exponent", "swing_exponent"
 _LEAST_SPREAD = {ENERGY: 0.3, HUMIDITY: 0.1, SWING: 0.05}
 """A stress varies if its term does by this much: about 3 K, a tenth of the RH, 5 % of the swing."""
 _WORDS = {ENERGY: "activation energy", HUMIDITY: "humidity exponent", SWING: "swing exponent"}
+_LAWS = {SWING: "coffin-manson", HUMIDITY: "peck", ENERGY: "arrhenius"}
 _CONFOUNDED = 0.98
 
 
@@ -76,14 +74,15 @@ def stress_term(name: str, sample: Specimen | SampleRate) -> float:
 
 
 def fit_acceleration(
-    sources: Sequence[Run | Path | str],
+    sources: Sources,
     *,
-    sites: Sequence[SiteSource] = (),
+    sites: Sites = (),
     humidity_exponent: float | None = None,
     options: ReadOptions | None = None,
 ) -> Acceleration:
-    """Fit ln rate = A − Ea/kT + n·ln RH + m·ln ΔT for the stresses that vary between samples.
+    """The activation energy and exponents, from samples aged at several stress levels.
 
+    It fits ln rate = A − Ea/kT + n·ln RH + m·ln ΔT for the stresses that vary between samples.
     ``humidity_exponent`` holds n at a value. With ``sites``, the fit is turned into field years.
     """
     held = {} if humidity_exponent is None else {HUMIDITY: humidity_exponent}
@@ -115,11 +114,7 @@ def fit_acceleration(
     fitted = design @ line.coefficients + known
     rates = np.exp(np.column_stack([log_rates, fitted]) - log_rates.max()).tolist()
     return Acceleration(
-        law="coffin-manson"
-        if SWING in found
-        else "peck"
-        if HUMIDITY in found | held
-        else "arrhenius",
+        law=next(law for name, law in _LAWS.items() if name in found | held),
         activation_energy_ev=found.get(ENERGY),
         activation_energy_interval_ev=intervals.get(ENERGY),
         humidity_exponent=found.get(HUMIDITY),
@@ -131,7 +126,7 @@ def fit_acceleration(
             SampleRate(each.id, each.temperature_c, each.humidity_pct, each.swing_k, *pair)
             for each, pair in zip(specimens, rates, strict=True)
         ],
-        sites=[_at_site(site, found, held, margins, warnings) for site in sites],
+        sites=[_at_site(site, found, held, margins, warnings) for site in each_site(sites)],
         sources=data.sources,
         simulated=data.simulated,
         warnings=list(dict.fromkeys(warnings)),

@@ -1,7 +1,7 @@
 """Samples with the stress that each met and how fast it aged, from runs or users' tables."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,7 +10,6 @@ import pandas as pd
 
 from pvaging.analysis import tables
 from pvaging.analysis.acceleration.regression import Series
-from pvaging.analysis.degradation import stage_table
 from pvaging.analysis.heat.balance import DARK_W_M2
 from pvaging.analysis.lifetime import readouts
 from pvaging.analysis.population.lives import CENSORED, CYCLES, HOURS, STATUS, survivors
@@ -19,7 +18,6 @@ from pvaging.results_schema import names
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Json, PlannedTest
 from pvaging.results_schema.run import Run
-from pvaging.results_schema.store import is_run, read_run
 
 RATE = Field("rate", "rate, degradation rate, loss rate, degradationsrate, tasa")
 SWING = Field(
@@ -62,22 +60,15 @@ class Specimens:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_specimens(sources: Sequence[Run | Path | str], options: ReadOptions | None) -> Specimens:
-    if not sources:
-        raise InputError("there is nothing to fit; give runs at several stress levels, or a table")
-    data = Specimens(", ".join(s.header.name if isinstance(s, Run) else str(s) for s in sources))
-    seen = set()
-    for given in sources:
-        source = given if isinstance(given, Run) or not is_run(given) else read_run(given)
-        key = source.header.run_id if isinstance(source, Run) else Path(source).resolve()
-        if key in seen:
-            raise InputError(f"{data.where}: one of these is given twice; give each once")
-        seen.add(key)
+def read_specimens(sources: readouts.Sources, options: ReadOptions | None) -> Specimens:
+    opened = readouts.open_each_once(sources)
+    data = Specimens(", ".join(map(readouts.name_of, opened)))
+    for source in opened:
         if isinstance(source, Run):
             data.simulated |= source.header.simulated
             data.specimens += of_run(source, data.warnings)
         else:
-            data.specimens += _of_table(Path(source), options, data)
+            data.specimens += _of_table(source, options, data)
     kinds = {(each.swing_k is None, each.readouts is None) for each in data.specimens}
     if len(kinds) > 1:
         raise InputError(
@@ -91,9 +82,8 @@ def read_specimens(sources: Sequence[Run | Path | str], options: ReadOptions | N
 
 def of_run(run: Run, warnings: list[str]) -> list[Specimen]:
     """The run's stressed samples in its first test after stabilisation, at the measured stress."""
-    where = f"run '{run.header.name}'"
-    controls = {sample.id for sample in run.header.samples if sample.control}
-    frame, notes = readouts.stressed_stages(stage_table(run), controls)
+    where = readouts.name_of(run)
+    frame, _, notes = readouts.stressed_stages(run)
     frame = frame[frame["stressed"] & (frame["hours"] > 0)]
     if frame.empty:
         raise InputError(f"{where} has no measurement after any stress yet; leave it out")
@@ -154,6 +144,8 @@ def _of_table(path: Path, options: ReadOptions | None, data: Specimens) -> Itera
     cycling = file.has(SWING) or file.has(LOWEST, HIGHEST)
     counter = CYCLES if cycling else HOURS
     power = next((each for each in readouts.POWER_FIELDS if file.has(counter, each)), None)
+    if power is readouts.LOSS and any(map(readouts.PER_EXPOSURE.search, file.headers)):
+        power = None
     outcome = [counter, power] if power else [RATE] if file.has(RATE) else [counter]
     table, stress = _read_with_stress(file, outcome, cycling)
     data.sources.append(table.source)
@@ -169,7 +161,9 @@ def _of_table(path: Path, options: ReadOptions | None, data: Specimens) -> Itera
         return
     groups = samples + "\n" + _levels(stress)
     readouts.require_forward(table, exposure, groups, "the exposure")
-    loss = 1 - readouts.relative_power(table, exposure, groups, data.warnings, "last")
+    p_r = readouts.relative_power(table, exposure, groups, data.warnings, "last")
+    # What a light soak took before the test is not the test's doing.
+    loss = 1 - p_r / p_r.where(exposure == 0).groupby(groups).transform("last").fillna(1.0)
     used = (exposure > 0) & loss.notna()
     for _, rows in stress[used].groupby(groups[used], sort=False):
         name = samples[rows.index[0]] or f"line {rows.index[0]}"
@@ -180,8 +174,9 @@ def _of_table(path: Path, options: ReadOptions | None, data: Specimens) -> Itera
 def _read_with_stress(
     file: TableFile, outcome: list[Field], cycling: bool
 ) -> tuple[Table, pd.DataFrame]:
-    temperature = next((each for each in _TEMPERATURES if file.has(each)), None)
     second = (SWING if file.has(SWING) else LOWEST) if cycling else fields.HUMIDITY
+    beside = [second] if cycling else []  # which claims a header such as 'Delta T'
+    temperature = next((each for each in _TEMPERATURES if file.has(each, *beside)), None)
     stresses = [each for each in (temperature, second) if each and file.has(each)]
     table = readouts.read_columns(file, [*outcome, *stresses], [fields.SAMPLE, STATUS, CENSORED])
     frame = table.frame

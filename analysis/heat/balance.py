@@ -23,7 +23,7 @@ _WELL_APART_K = 5.0
 
 @dataclass(frozen=True)
 class HeatModel:
-    """The constants of the balance. The paper publishes only the 370 W; the rest are chosen."""
+    """The constants of the heat balance. The paper gives only the 370 W; the rest are chosen."""
 
     pmax_w: float = 370.0
     area_m2: float = 1.81
@@ -67,9 +67,10 @@ def cumulative_heat(
     irradiance_w_m2: ArrayLike,
     module_temperature_c: ArrayLike,
     air_temperature_c: ArrayLike,
-    model: HeatModel,
+    heat_model: HeatModel | None = None,
 ) -> Floats:
     """Q_T in Wh at each reading of a time series. Gaps and missing readings add nothing."""
+    model = heat_model or HeatModel()
     return accumulate(
         elapsed_s, heat_rate(irradiance_w_m2, module_temperature_c, air_temperature_c, model)
     )
@@ -103,9 +104,10 @@ def calibrate_delta(
     irradiance_w_m2: float,
     module_temperature_c: float,
     air_temperature_c: float,
-    model: HeatModel,
+    heat_model: HeatModel | None = None,
 ) -> DeltaCalibration:
-    """The δ that gives this Q_mod under these conditions. δ < 0 is refused."""
+    """The heat balance's loss constant δ that gives a stated Q_mod. δ < 0 is refused."""
+    model = heat_model or HeatModel()
     conditions = (irradiance_w_m2, module_temperature_c, air_temperature_c)
     lossless = module_heat(*conditions, replace(model, delta_per_s=0.0))
     per_delta = lossless - module_heat(*conditions, replace(model, delta_per_s=1.0))
@@ -115,7 +117,7 @@ def calibrate_delta(
             "calibrate at conditions where the two differ"
         )
     delta = float((lossless - q_mod_w) / per_delta)
-    if delta < 0:
+    if not delta >= 0:
         raise InputError(
             f"Q_mod = {q_mod_w:g} W would need δ < 0: with no loss to the air the balance gives "
             f"{lossless:.0f} W; check the area ({model.area_m2:g} m²), the absorptance "

@@ -1,6 +1,7 @@
 """What a module meets in a year at a site: light, temperatures and humidity, with weights."""
 
 import calendar
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pvaging.analysis.heat.settings import Site
+from pvaging.analysis.heat.settings import Site, read_sites
 from pvaging.analysis.heat.weather import DEW_POINT, DHI, DNI, GHI, Weather, read_weather
 from pvaging.analysis.tables import ReadOptions
 from pvaging.results_schema import names
@@ -19,6 +20,8 @@ from pvaging.results_schema.store import is_run, read_run
 HOURS = "hours_per_year"
 SiteSource = Site | Run | Path | str
 """A site's description, an outdoor run, or the path of such a run or of a weather file."""
+Sites = SiteSource | Sequence[SiteSource]
+"""One or several, where a TOML file stands for all of its ``[[site]]`` tables."""
 
 _DAYS_IN_MONTH = np.array([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _NEEDED = [names.IRRADIANCE, names.AIR_TEMPERATURE, names.MODULE_TEMPERATURE]
@@ -36,6 +39,7 @@ _SANDIA_MOUNTINGS = {
     "insulated_back": "insulated_back_glass_polymer",
 }
 _CALM_M_S = 1.0
+_FEW_ROWS = 0.005
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,15 @@ class Climate:
     def per_year(self, hourly: Any) -> float:
         """The sum over a year of a rate that is given for each row."""
         return float(np.asarray(hourly) @ self.frame[HOURS].to_numpy())
+
+
+def each_site(sites: Sites) -> list[Site | Run]:
+    listed = [sites] if isinstance(sites, SiteSource) else sites
+    return [
+        site
+        for each in listed
+        for site in ([each] if isinstance(each, Site | Run) else read_sites(Path(each)))
+    ]
 
 
 def site_climate(source: SiteSource, options: ReadOptions | None = None) -> Climate:
@@ -98,6 +111,7 @@ def _of_weather(weather: Weather, site: Site) -> Climate:
         raise InputError(
             f"{where}: weather needs the air temperature and an irradiance (GHI, or in the "
             "module's plane); add the missing column, or name it with --column"
+            + "".join(f"\n{warning}" for warning in warnings)
         )
     if names.IRRADIANCE in frame:
         plane = "irradiance as recorded"
@@ -193,7 +207,12 @@ def _weighted(
 
     That makes one year of any step, any number of years, and a record with outages alike.
     """
-    frame = frame.dropna(subset=_NEEDED).copy()
+    rows, frame = len(frame), frame.dropna(subset=_NEEDED).copy()
+    if (lacking := rows - len(frame)) > (0 if whole_year else _FEW_ROWS * rows):
+        warnings.append(
+            f"{where}: {lacking} of {rows} rows lack a readable irradiance or temperature; the "
+            "same hour of other days stands in"
+        )
     frame[names.IRRADIANCE] = frame[names.IRRADIANCE].clip(lower=0)
     frame[names.HUMIDITY] = frame[names.HUMIDITY].clip(upper=100)
     days = np.bincount(frame.index.normalize().unique().month, minlength=13)

@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pvaging.analysis.heat.balance import DARK_W_M2, HeatModel, accumulate, heat_rate
-from pvaging.analysis.heat.settings import HeatSettings
 from pvaging.results_schema import names
 from pvaging.results_schema.records import Floats
 from pvaging.results_schema.run import Run
-from pvaging.results_schema.settings import validate
 
 _UNRECORDED_SHARE = 0.005
 """Of the lit readings: fewer than this without a temperature do not merit a warning."""
@@ -34,16 +32,8 @@ class HeatSeries:
         return float(self.heat_wh[index]), float(self.irradiation_h[index])
 
 
-def run_heat_model(run: Run, sample: str) -> HeatModel:
-    """A sample's constants: its nameplate, and ``[lifetime.heat]`` of the run's campaign."""
-    table = run.header.campaign.get("lifetime", {}).get("heat", {})
-    stated = validate(HeatSettings, table, "campaign.toml", ["lifetime", "heat"])
-    return stated.model(run.sample(sample).nameplate)
-
-
-def run_heat(run: Run, sample: str, model: HeatModel | None = None) -> HeatSeries:
+def run_heat(run: Run, sample: str, model: HeatModel) -> HeatSeries:
     """A sample's Q_T over a run: while exposing, after the last stabilisation, never in a gap."""
-    model = model or run_heat_model(run, sample)
     readings = run.readings
     elapsed = _channel(readings, names.ELAPSED)
     start_s, end_s = _exposed_between(run, sample)

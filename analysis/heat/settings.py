@@ -1,6 +1,7 @@
 """What users write about the heat balance and about a site."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -105,12 +106,6 @@ class Site(Settings):
             raise ValueError("give both latitude and longitude, or neither")
         return self
 
-    def beside(self, file: Path) -> Self:
-        """The site with its weather's path taken from the folder of the file that names it."""
-        if self.weather is None:
-            return self
-        return self.model_copy(update={"weather": (file.parent / self.weather).absolute()})
-
 
 class _SitesFile(Settings):
     site: list[Site] = Field(min_length=1)
@@ -126,12 +121,14 @@ def read_sites(path: Path, **placement: object) -> list[Site]:
         return [validate(Site, {"weather": path, **stated}, "options")]
     if stated:
         raise InputError(f"{path}: states its own placement; put {', '.join(stated)} into it")
-    sites = validate(_SitesFile, read_toml(path), path).site
+    return beside(path, validate(_SitesFile, read_toml(path), path).site)
+
+
+def beside(file: Path, sites: Sequence[Site]) -> list[Site]:
+    """The sites that a file names, with their weather's paths taken from its folder."""
     return [
-        site.beside(path).model_copy(update={"name": site.name or _unnamed(site, number)})
+        site.model_copy(update={"weather": (file.parent / site.weather).absolute()})
+        if site.weather
+        else site.model_copy(update={"name": site.name or f"site {number}"})
         for number, site in enumerate(sites, 1)
     ]
-
-
-def _unnamed(site: Site, number: int) -> str:
-    return "" if site.weather else f"site {number}"

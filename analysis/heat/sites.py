@@ -25,8 +25,8 @@ class SiteHeat:
     module_temperature_c: float | None = None
     """Of a weather record, both are means over the irradiation time."""
     hourly: bool = field(default=False, metadata=INTERNAL)
-    simulated: bool = False
-    warnings: list[str] = field(default_factory=list)
+    simulated: bool = field(default=False, metadata=INTERNAL)
+    warnings: list[str] = field(default_factory=list, metadata=INTERNAL)
 
 
 def site_heat(

@@ -1,7 +1,9 @@
 """Weather files: TMY3, EPW and NSRDB (PSM3, PSM4) by pvlib, and any other as a table."""
 
 import codecs
+import csv
 import io
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -27,6 +29,13 @@ _AIR = fields.AIR_TEMPERATURE.but(
     fallback=(*fields.AIR_TEMPERATURE.fallback, "temperature", "temp")
 )
 _MODULES = fields.MODULE_TEMPERATURE.but(many=True)
+_HEAD_BYTES = 8192
+_MARKS = {
+    "EPW": (r"LOCATION([,;\t])(?:[^,;\t]*[,;\t]){8}", 0),
+    "TMY3": (r"Date \(MM/DD/YYYY\)([,;\t]) ?Time \(HH:MM\)", 1),
+    "NSRDB": (r"Source([,;\t]) ?Location ID", 0),
+}
+"""The line by which each format is known, with its delimiter, and how many belong above it."""
 _FROM_PVLIB = {
     "ghi": GHI.name,
     "dni": DNI.name,
@@ -53,17 +62,22 @@ def read_weather(path: Path, options: ReadOptions | None = None) -> Weather:
     """A weather file of any kind, told by its content."""
     try:
         with path.open("rb") as file:
-            head = _decode(file.read(4096)).splitlines()[:2]
+            head = _decode(file.read(_HEAD_BYTES)).splitlines()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
-    first, second = [*head, "", ""][:2]
-    if first.startswith("LOCATION,"):
-        return _by_pvlib(path, "EPW")
-    if second.startswith("Date (MM/DD/YYYY),Time (HH:MM)"):
-        return _by_pvlib(path, "TMY3")
-    if first.startswith("Source,Location ID,"):
-        return _by_pvlib(path, "NSRDB")
+    for number, line in enumerate(head):
+        for kind, (mark, lines_above) in _MARKS.items():
+            if (found := re.match(mark, line.replace('"', ""))) and number >= lines_above:
+                return _by_pvlib(path, kind, number - lines_above, found[1])
     return _from_table(path, options)
+
+
+def _as_downloaded(path: Path, first_line: int, delimiter: str) -> io.StringIO:
+    """Without what a spreadsheet adds: a title, quotes, its own delimiter and decimal mark."""
+    lines = _decode(path.read_bytes()).replace("−", "-").splitlines()[first_line:]
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    mark = " " if delimiter == "," else "."
+    return io.StringIO("\n".join(",".join(cell.replace(",", mark) for cell in row) for row in rows))
 
 
 def _decode(raw: bytes) -> str:
@@ -72,7 +86,7 @@ def _decode(raw: bytes) -> str:
     return raw.decode("utf-16" if wide else "utf-8-sig", errors="replace")
 
 
-def _by_pvlib(path: Path, kind: str) -> Weather:
+def _by_pvlib(path: Path, kind: str, first_line: int, delimiter: str) -> Weather:
     from pvlib import iotools
 
     # An hourly mean is stamped at its end in TMY3, and at its start by pvlib's EPW reader.
@@ -82,9 +96,9 @@ def _by_pvlib(path: Path, kind: str) -> Weather:
         "NSRDB": (iotools.read_nsrdb_psm4, 0),
     }[kind]
     try:
-        data, meta = read(io.StringIO(_decode(path.read_bytes()), newline=None))
+        data, meta = read(_as_downloaded(path, first_line, delimiter))
         offset_h = data.index[0].utcoffset().total_seconds() / 3600
-    except (ValueError, KeyError, IndexError, TypeError, AttributeError) as error:
+    except (ValueError, KeyError, IndexError, TypeError, AttributeError, csv.Error) as error:
         cause = str(error).strip().partition("\n")[0][:120]
         raise InputError(
             f"{path}: looks like {kind} but cannot be read as such ({cause}); "

@@ -1,19 +1,19 @@
 """Sites side by side: the heat of a year at each, and the lifetime that one curve gives there."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 
 from pvaging.analysis.heat.balance import HeatModel
-from pvaging.analysis.heat.climate import SiteSource
+from pvaging.analysis.heat.climate import Sites, each_site
 from pvaging.analysis.heat.sites import SiteHeat, site_heat
-from pvaging.analysis.lifetime.estimates import Estimate, Interval, read_off
+from pvaging.analysis.lifetime.estimates import Estimate, read_off
 from pvaging.analysis.lifetime.evidence import gather_evidence
 from pvaging.analysis.lifetime.fitting import published_curve
 from pvaging.analysis.lifetime.projection import project
 from pvaging.analysis.lifetime.settings import settings_for
 from pvaging.analysis.tables import ReadOptions
 from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.records import Interval
 from pvaging.results_schema.run import Run
 
 
@@ -21,6 +21,8 @@ from pvaging.results_schema.run import Run
 class SiteLifetime(SiteHeat):
     lifetime_years: float | None
     interval_years: Interval | None
+    measured_only_years: float | None
+    """Without the warranty points; None for the published curve."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class SiteComparison:
     sites: list[SiteLifetime]
     curve: str
     """In words, what the lifetimes rest on."""
+    rests_on_warranty: bool
     threshold: float
     heat_to_threshold_wh: float | None
     heat_model: HeatModel
@@ -36,7 +39,7 @@ class SiteComparison:
 
 
 def compare_sites(
-    sites: Sequence[SiteSource],
+    sites: Sites,
     *,
     curve: Run | Path | str | None = None,
     model: str = "sigmoid",
@@ -45,13 +48,14 @@ def compare_sites(
     options: ReadOptions | None = None,
 ) -> SiteComparison:
     """Q_yr and lifetime at each site, by the fit to a run or table, or the published curve."""
-    if not sites:
+    if not (sites := each_site(sites)):
         raise InputError("there is no site; give weather files, outdoor runs or a sites.toml")
     if curve is None:
         if model != "sigmoid":
             raise InputError(f"the {model} model has no published coefficients; give --curve")
         chosen = settings_for(None, settings, threshold=threshold)
         answer: Estimate = read_off(published_curve(), chosen.threshold, None)
+        alone, anchored = Estimate(model=model), True
         basis, constants, simulated = "the paper's published sigmoid", chosen.heat.model(), False
         warnings = [
             "the published curve rests on its paper's warranty and on heat constants that were not "
@@ -59,10 +63,16 @@ def compare_sites(
         ]
     else:
         evidence = gather_evidence(curve, None, settings, threshold=threshold)
+        if evidence.data.in_years and not (evidence.site or evidence.settings.heat_per_year):
+            raise InputError(
+                f"{curve}: counts years at a site of its own, so other sites need that one's heat; "
+                "state it as [lifetime.site] or heat_per_year in a file for --settings"
+            )
         answer = result = project(evidence, model)
+        alone, anchored = result.measured_only, result.rests_on_warranty
         chosen, simulated = evidence.settings, evidence.simulated
         constants = evidence.heat_model or chosen.heat.model()
-        points = "measured and warranty" if result.rests_on_warranty else "measured"
+        points = "measured and warranty" if anchored else "measured"
         basis = f"the {model} model on the {points} points"
         warnings = [each for each in result.warnings if "--heat-per-year" not in each]
     heats = [site_heat(site, constants, options) for site in sites]
@@ -73,22 +83,27 @@ def compare_sites(
             "of the same irradiation; compare sites that are described in the same way"
         )
     return SiteComparison(
-        sites=[_with_lifetime(heat, answer, chosen.threshold) for heat in heats],
+        sites=[_with_lifetime(heat, answer, alone, chosen.threshold) for heat in heats],
         curve=basis,
+        rests_on_warranty=anchored,
         threshold=chosen.threshold,
         heat_to_threshold_wh=answer.heat_to_threshold_wh,
         heat_model=constants,
         simulated=simulated or any(heat.simulated for heat in heats),
-        warnings=warnings,
+        warnings=list(dict.fromkeys(warnings)),
     )
 
 
-def _with_lifetime(site: SiteHeat, answer: Estimate, threshold: float) -> SiteLifetime:
-    here = Estimate(model=answer.model)
-    if answer.fit is not None:
-        here = read_off(answer.fit, threshold, site.heat_per_year_wh)
+def _with_lifetime(
+    site: SiteHeat, answer: Estimate, alone: Estimate, threshold: float
+) -> SiteLifetime:
+    here, measured = (
+        read_off(each.fit, threshold, site.heat_per_year_wh) if each.fit else each
+        for each in (answer, alone)
+    )
     return SiteLifetime(
         **{each.name: getattr(site, each.name) for each in fields(SiteHeat)},
         lifetime_years=here.lifetime_years,
         interval_years=here.interval_years,
+        measured_only_years=measured.lifetime_years,
     )

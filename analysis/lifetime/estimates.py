@@ -7,8 +7,8 @@ from typing import Literal
 from pvaging.analysis.lifetime.fitting import CannotFit, CurveFit, fit_curve
 from pvaging.analysis.lifetime.shapes import SHAPES
 from pvaging.results_schema.documents import INTERNAL
+from pvaging.results_schema.records import Interval
 
-Interval = tuple[float | None, float | None]
 HORIZON_YEARS = 1000.0
 """A later lifetime says nothing, and counts as never reached."""
 PLAUSIBLE_DELTA_AICC = 7.0
@@ -49,8 +49,9 @@ def estimate(
     """Fit one model to the points, and read off when it falls to the threshold."""
     heat, p_r = [point.heat_wh for point in points], [point.p_r for point in points]
     anchored = any(point.kind == "warranty" for point in points)
+    samples = None if anchored else [point.sample for point in points]
     try:
-        fit = fit_curve(heat, p_r, model, None if anchored else [point.sample for point in points])
+        fit = fit_curve(heat, p_r, model, samples, exact_initial=anchored)
     except CannotFit as error:
         return Estimate(model=model, reason=str(error))
     return read_off(fit, threshold, heat_per_year_wh)
@@ -82,7 +83,7 @@ def read_off(fit: CurveFit, threshold: float, heat_per_year_wh: float | None) ->
         interval_wh=ends,
         rmse=fit.rmse if fit.residuals.size else None,
         coefficients=fit.coefficients,
-        aicc=fit.aicc if fit.allowed is not None else None,
+        aicc=fit.aicc,
         fit=fit,
     )
 

@@ -1,20 +1,20 @@
 """Everything that a lifetime or a warranty verdict rests on, gathered on one axis of Q_T."""
 
 import math
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pvaging.analysis.heat.balance import HeatModel
-from pvaging.analysis.heat.climate import SiteSource, is_outdoor
+from pvaging.analysis.heat.climate import SiteSource, each_site, is_outdoor
 from pvaging.analysis.heat.sites import SiteHeat, site_heat
 from pvaging.analysis.lifetime import measurements
 from pvaging.analysis.lifetime.estimates import Point
+from pvaging.analysis.lifetime.outdoors import from_outdoor_run
 from pvaging.analysis.lifetime.settings import LifetimeSettings, Promise, settings_for
-from pvaging.analysis.tables import ReadOptions, Source
+from pvaging.analysis.tables import ReadOptions
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.run import Run
-from pvaging.results_schema.store import is_run, read_run
+from pvaging.results_schema.store import run_or_table
 
 PAPER_HEAT_PER_YEAR_WH = 1042 * 3.05 * 365
 _LIKELY_HEAT_PER_YEAR_WH = (1e4, 2e7)
@@ -30,8 +30,8 @@ class Evidence:
     heat_per_year_wh: float | None
     site: SiteHeat | None
     heat_model: HeatModel | None
-    heat_per_hour_wh: float | None
-    source: Source | None
+    data: measurements.Measurements
+    """As they were read, with their source."""
     simulated: bool
     warnings: list[str]
 
@@ -50,16 +50,23 @@ def gather_evidence(
     """Read the measurements, the site and the warranty. ``given`` overrides ``[lifetime]``."""
     if site is not None and given.get("heat_per_year") is not None:
         raise InputError("give either --heat-per-year or --site, not both")
-    if not isinstance(source, Run) and is_run(source):
-        source = read_run(source)
+    if site is not None:
+        site, *more = each_site(site)
+        if more:
+            raise InputError(
+                f"there are {1 + len(more)} sites; keep one, or compare them by `sites`"
+            )
+    source = run_or_table(source)
     run = source if isinstance(source, Run) else None
     settings = settings_for(run, settings_file, **given)
-    if isinstance(source, Run):
-        data = measurements.from_run(source, settings.heat)
+    if isinstance(source, Path):
+        data = measurements.from_table(source, options)
     else:
-        data = measurements.from_table(Path(source), options)
+        data = measurements.from_run(source, settings.heat)
+        if is_outdoor(source) and not any(point.heat_wh for point in data.points):
+            data = from_outdoor_run(source, settings.heat)
     if site is None and not settings.heat_per_year:
-        site = settings.site or (run if run and is_outdoor(run) else None)
+        site = next(iter(settings.sites), run if run and is_outdoor(run) else None)
     model = data.model or settings.heat.model()
     at_site = None if site is None else site_heat(site, model)
     per_year = at_site.heat_per_year_wh if at_site else settings.heat_per_year
@@ -79,10 +86,9 @@ def gather_evidence(
         heat_per_year_wh=per_year,
         site=at_site,
         heat_model=model if computed else None,
-        heat_per_hour_wh=data.heat_per_hour_wh,
-        source=data.source,
+        data=data,
         simulated=bool((run and run.header.simulated) or (at_site and at_site.simulated)),
-        warnings=warnings,
+        warnings=list(dict.fromkeys(warnings)),
     )
 
 
@@ -124,7 +130,7 @@ def _warranty(
     promises = {}
     for point in stated:
         years = point.heat_wh / per_year
-        named = re.search(r"(\d+(?:\.\d+)?)\s*(?:y|jahr|año)", point.stage, re.IGNORECASE)
+        named = measurements.YEARS_IN_NAME.search(point.stage)
         if named and not math.isclose(years, float(named[1]), rel_tol=0.02):
             warnings.append(
                 f"the warranty point '{point.stage}' lies at {years:.3g} years of this site's "

@@ -3,11 +3,15 @@
 The interval of any quantity is its range over all curves whose sum of squares S is within
 S_min·(1 + t²/(n − p)) (Bates and Watts, Nonlinear Regression Analysis, §6.1). A fit keeps those
 curves, so the band at any Q_T and the interval of the lifetime always agree.
+
+All of a sample's P_R share the error of its initial reading. A shape with a level of its own takes
+that up. A rigid one cannot, and is fitted by generalised least squares with covariance σ²(I + 11ᵀ)
+within each sample: as if the initial reading were one more point, and the true level unknown.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +20,7 @@ from scipy import optimize, special
 
 from pvaging.analysis.lifetime import search
 from pvaging.analysis.lifetime.shapes import ALPHA_D, SIGMOID, Shape, Span, shape_named
+from pvaging.results_schema.documents import INTERNAL
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Floats
 
@@ -24,7 +29,8 @@ PUBLISHED = {"a": -0.001916, "b": -0.7685, "c": 4.771, "alpha_d": ALPHA_D}
 
 _REACH = 1e9
 """A level that is not met within this many times the data's heat is never met."""
-_LEAST_SCATTER = 1e-6
+_LEAST_SCATTER = 1e-4
+"""No flasher repeats better, so points that agree more closely have been rounded or made up."""
 _MOST_NODES = 500
 """A longer series is fitted through the means of neighbouring points, to bound time and memory."""
 # Closer together at the ends, where the range of the scale closes like a square root.
@@ -48,12 +54,14 @@ class _Curves(NamedTuple):
 class CurveFit:
     """A curve of P_R over Q_T in Wh, and the other curves that the data allow."""
 
-    shape: Shape
-    span: Span
-    best: _Curves
-    allowed: _Curves | None
+    shape: Shape = field(metadata=INTERNAL, repr=False)
+    span: Span = field(metadata=INTERNAL, repr=False)
+    best: _Curves = field(metadata=INTERNAL, repr=False)
+    allowed: _Curves | None = field(metadata=INTERNAL, repr=False)
     """None for coefficients that were given, not fitted."""
     residuals: Floats
+    aicc: float | None = None
+    """Akaike's criterion for small samples; it needs three more points than parameters."""
     shows_loss: bool = True
     """Whether the loss stands out from the scatter."""
     samples_differ: bool = False
@@ -67,14 +75,6 @@ class CurveFit:
     @property
     def rmse(self) -> float:
         return float(np.sqrt(np.mean(self.residuals**2)))
-
-    @property
-    def aicc(self) -> float | None:
-        """Akaike's criterion for small samples; it needs three more points than parameters."""
-        n, k = len(self.residuals), self.shape.parameters + 1
-        if n <= k + 1:
-            return None
-        return 2 * n * math.log(max(self.rmse, _LEAST_SCATTER)) + 2 * k * n / (n - k - 1)
 
     @property
     def pole_wh(self) -> float | None:
@@ -136,11 +136,17 @@ class CurveFit:
 
 
 def fit_curve(
-    heat_wh: ArrayLike, p_r: ArrayLike, model: str = "sigmoid", samples: ArrayLike | None = None
+    heat_wh: ArrayLike,
+    p_r: ArrayLike,
+    model: str = "sigmoid",
+    samples: ArrayLike | None = None,
+    *,
+    exact_initial: bool = False,
 ) -> CurveFit:
     """Fit P_R (a fraction) over Q_T (Wh). Points at no heat are left out: P_R is 1 there.
 
     ``samples`` names each point's sample. The interval is that of the samples' mean curve.
+    ``exact_initial`` says that the P_R were not divided by a reading as noisy as themselves.
     """
     shape = shape_named(model)
     heat, power, groups = _usable(heat_wh, p_r, samples)
@@ -152,18 +158,28 @@ def fit_curve(
         )
     if heat.min() < shape.least_heat_wh:
         raise CannotFit(f"the {shape.name} model needs Q_T of {shape.least_heat_wh:g} Wh or more")
-    problem = _Problem(shape, heat, shape.ceiling - power)
+    shared = _SharedError(None if exact_initial else groups)
+    errors = shared if shape.rigid else _SharedError(None)
+    problem = _Problem(shape, heat, shape.ceiling - power, errors)
     best = problem.best()
     loss = best.least_scale * shape.form(heat, problem.span, best.inner, best.outer)
     residuals = power - (shape.ceiling - loss)
-    slack = _slack(float(residuals @ residuals), len(heat) - shape.parameters)
-    between = _slack_between_samples(residuals, loss, groups, shape.parameters)
-    slack, samples_differ = max(slack, between), between > slack
-    shows_loss = _falls(heat, power) or bool(
-        np.sum((1 - power) ** 2 - residuals**2) > slack and loss.max() > shape.ceiling - 1
+    slack = _slack(errors.squares(residuals), len(heat) - shape.parameters)
+    between = _slack_between_samples(errors(residuals), errors(loss), groups, shape.parameters)
+    explained = shared.squares(1 - power) - shared.squares(residuals)
+    # All shapes are ranked under the same, independent errors, so that the shape alone decides.
+    plain = _Problem(shape, heat, shape.ceiling - power, _SharedError(None))
+    return CurveFit(
+        shape,
+        problem.span,
+        best,
+        problem.within(max(slack, between), best),
+        residuals,
+        aicc=_aicc(plain.cost_of(plain.best() if shape.rigid else best), len(heat), shape),
+        shows_loss=_falls(shared(heat / heat.max()), shared(1 - power))
+        or bool(explained > max(slack, between) and loss.max() > shape.ceiling - 1),
+        samples_differ=between > slack,
     )
-    allowed = problem.within(slack, best)
-    return CurveFit(shape, problem.span, best, allowed, residuals, shows_loss, samples_differ)
 
 
 def published_curve(heat_wh: ArrayLike = (), p_r: ArrayLike = ()) -> CurveFit:
@@ -186,18 +202,24 @@ def _usable(heat_wh: ArrayLike, p_r: ArrayLike, samples: ArrayLike | None) -> tu
         raise InputError("each Q_T must be a number of Wh, 0 or more")
     if not np.all((power >= 0) & (power <= 1.5)):
         raise InputError("each P_R must be a fraction of the initial power: 0.95, not 95")
-    return heat[heat > 0], power[heat > 0], groups[heat > 0]
+    return heat[heat > 0], power[heat > 0], np.unique(groups[heat > 0], return_inverse=True)[1]
+
+
+def _aicc(squares: float, n: int, shape: Shape) -> float | None:
+    k = shape.parameters + 1
+    if n <= k + 1:
+        return None
+    return n * math.log(max(squares / n, _LEAST_SCATTER**2)) + 2 * k * n / (n - k - 1)
 
 
 def _slack(squares: float, freedom: int) -> float:
     return float(special.stdtrit(freedom, 0.975) ** 2 * max(squares / freedom, _LEAST_SCATTER**2))
 
 
-def _slack_between_samples(residuals: Floats, loss: Floats, samples: Any, parameters: int) -> float:
+def _slack_between_samples(residuals: Floats, loss: Floats, index: Any, parameters: int) -> float:
     """Where samples lose power at different rates, they are the replicates, not their readings."""
-    names, index = np.unique(samples, return_inverse=True)
-    freedom, within_freedom = len(names) - 1, len(residuals) - parameters - len(names) + 1
     weights = np.bincount(index, loss**2)
+    freedom, within_freedom = len(weights) - 1, len(residuals) - parameters - len(weights) + 1
     if freedom < 1 or within_freedom < 1 or not weights.all():
         return 0.0
     between = float(np.sum(np.bincount(index, residuals * loss) ** 2 / weights))
@@ -207,25 +229,53 @@ def _slack_between_samples(residuals: Floats, loss: Floats, samples: Any, parame
     return _slack(between, freedom) if differ else 0.0
 
 
-def _falls(heat: Floats, power: Floats) -> bool:
+def _falls(heat: Floats, loss: Floats) -> bool:
     """Whether a line through P_R(0) = 1 falls, by a t test."""
-    share, loss = heat / heat.max(), 1 - power
-    explained = float(share @ loss) / math.sqrt(share @ share)
+    explained = float(heat @ loss) / math.sqrt(heat @ heat)
     return explained > math.sqrt(_slack(float(loss @ loss) - explained**2, len(heat) - 1))
+
+
+class _SharedError(NamedTuple):
+    """The error that each sample's points share. Calling it makes their errors independent."""
+
+    sample: Any
+    """Each point's sample, numbered from 0; None if the points share no error."""
+
+    def __call__(self, values: Floats) -> Floats:
+        if self.sample is None:
+            return values
+        counts = np.bincount(self.sample)
+        offsets = (1 - 1 / np.sqrt(counts + 1)) * np.bincount(self.sample, values) / counts
+        return np.asarray(values - offsets[self.sample])
+
+    def squares(self, values: Floats) -> float:
+        return float(np.sum(self(values) ** 2))
+
+    def by_node(self, node: Any) -> Floats:
+        """B, a column a sample: the squares of values f at the nodes are |f·B|² fewer."""
+        if self.sample is None:
+            return np.zeros((node.max() + 1, 0))
+        counts = np.zeros((node.max() + 1, self.sample.max() + 1))
+        np.add.at(counts, (node, self.sample), 1)
+        return np.asarray(counts / np.sqrt(counts.sum(axis=0) + 1))
 
 
 class _Problem:
     """One shape on one set of points. Points at (nearly) one Q_T are evaluated once."""
 
-    def __init__(self, shape: Shape, heat: Floats, loss: Floats) -> None:
+    def __init__(self, shape: Shape, heat: Floats, loss: Floats, errors: _SharedError) -> None:
         self.shape = shape
         distinct, index = np.unique(heat, return_inverse=True)
         if len(distinct) > _MOST_NODES:
             index = index * _MOST_NODES // len(distinct)
-        self.counts, self.sums = np.bincount(index).astype(float), np.bincount(index, loss)
+        self.counts, self.shared = np.bincount(index).astype(float), errors.by_node(index)
+        self.sums = np.bincount(index, errors(errors(loss)))
         self.span = Span(float(distinct[0]), float(distinct[-1]))
         self.heat = np.minimum(np.bincount(index, heat) / self.counts, self.span.last)
-        self.squares = float(loss @ loss)
+        self.squares = errors.squares(loss)
+
+    def cost_of(self, curve: _Curves) -> float:
+        return float(self._cost(curve.inner, curve.outer)[0])
 
     def best(self) -> _Curves:
         low, high = np.array(self.shape.outer)[:, None]
@@ -236,7 +286,7 @@ class _Problem:
 
     def within(self, slack: float, best: _Curves) -> _Curves:
         """The curves whose sum of squares is within the slack, on a grid fitted to their region."""
-        limit = float(self._cost(best.inner, best.outer)[0]) + slack
+        limit = self.cost_of(best) + slack
         first, last = search.furthest(self._profile, best.outer, self.shape.outer, limit, 4)
         # On a scale of c itself as well as its logarithm: the sigmoid changes most at large c.
         spread = [
@@ -261,7 +311,10 @@ class _Problem:
     def _solve(self, inner: Floats, outer: Floats) -> tuple[Floats, Floats]:
         """The unbounded least-squares scale, and the sum of the squared form."""
         form = self.shape.form(self.heat, self.span, inner[..., None], outer[..., None])
-        weight = np.maximum((form * form) @ self.counts, 1e-300)
+        weight = (form * form) @ self.counts
+        if self.shared.size:
+            weight = weight - np.sum((form @ self.shared) ** 2, axis=-1)
+        weight = np.maximum(weight, 1e-300)
         return form @ self.sums / weight, weight
 
     def _cost(self, inner: Floats, outer: Floats) -> Floats:

@@ -7,7 +7,6 @@ from pathlib import Path
 import pandas as pd
 
 from pvaging.analysis import tables
-from pvaging.analysis.degradation import stage_table
 from pvaging.analysis.heat.balance import HeatModel
 from pvaging.analysis.heat.recorded import run_heat
 from pvaging.analysis.heat.settings import HeatSettings
@@ -39,6 +38,14 @@ _WARRANTY = re.compile(
 )
 _FIELD_UNITS = re.compile(r"y|yrs?|years?|months?|jahre?|monate|a[nñ]os|meses", re.IGNORECASE)
 _FIRST_CALENDAR_YEAR = 1900
+YEARS_IN_NAME = re.compile(r"(\d+(?:\.\d+)?)\s*(?:y|jahr|año)", re.IGNORECASE)
+_LEAP = 10.0
+"""A point that lies this many times as far out as the one before it is of another kind."""
+_ROUNDING = 0.002
+_NO_HEAT = (
+    "no measurement follows any heat: Q_T grows only under light after the light soak. For damp "
+    "heat and thermal cycling, use `acceleration` and `field-years`"
+)
 
 
 @dataclass(frozen=True)
@@ -51,13 +58,15 @@ class Measurements:
     """What an hour of the run's exposure added, on average."""
     in_years: bool = False
     """The table counts field years, which stand in ``heat_wh`` until Q_yr scales them."""
+    outdoors: bool = False
+    why_none: str = _NO_HEAT
+    """The reason to give if no point follows any heat."""
     warnings: list[str] = field(default_factory=list)
 
 
 def from_run(run: Run, heat: HeatSettings) -> Measurements:
     """The stressed samples' stages, each at the Q_T that its sample had gathered by then."""
-    controls = {sample.id for sample in run.header.samples if sample.control}
-    frame, warnings = readouts.stressed_stages(stage_table(run), controls)
+    frame, _, warnings = readouts.stressed_stages(run)
     points, models, dark, rates = [], [], [], []
     for sample, own in frame.groupby("sample", sort=False):
         series = run_heat(run, sample, heat.model(run.sample(sample).nameplate))
@@ -92,28 +101,63 @@ def from_table(path: Path, options: ReadOptions | None) -> Measurements:
     file = tables.open_table(path, options)
     axis = next((a for a in ([HEAT], [IRRADIATION_TIME, Q_MOD], [YEARS]) if file.has(*a)), [HEAT])
     power = next((each for each in readouts.POWER_FIELDS if file.has(each)), readouts.P_R)
-    table = readouts.read_columns(file, [*axis, power], [fields.SAMPLE, fields.STAGE, KIND])
+    try:
+        table = readouts.read_columns(file, [*axis, power], [fields.SAMPLE, fields.STAGE, KIND])
+    except InputError as refusal:
+        if file.has(*axis, power):
+            raise
+        raise InputError(
+            f"{refusal}. The table needs 'Q_T [Wh]' or 'Years'; and 'P_R', 'Pmax [W]' or "
+            "'Power loss [%]', with a row for each Sample and readout"
+        ) from None
     warnings = list(table.warnings)
     stages, samples = readouts.texts(table, fields.STAGE), readouts.texts(table, fields.SAMPLE)
+    heat = _axis(table, axis[0], samples, warnings)
     promised = (readouts.texts(table, KIND) + " " + stages).str.contains(_WARRANTY)
     if fields.SAMPLE in table:
         promised |= samples.str.contains(_WARRANTY)
+    if KIND not in table and axis != [YEARS] and not promised.any():
+        promised = _unmarked_promises(table, heat, stages, warnings)
     if len(kinds := readouts.texts(table, KIND)[~promised].unique()) > 1:
         warnings.append(
             f"{table.where()}: the rows marked {', '.join(map(repr, kinds[:5]))} all count as "
             "measured; mark a promised value 'warranty'"
         )
-    heat = _axis(table, axis[0], samples, warnings)
     name = "Q_T" if axis != [YEARS] else "the time"
     readouts.require_forward(table, heat, samples.where(~promised, "\n"), name)
     p_r = readouts.relative_power(table, heat, samples, warnings)
+    starts = p_r[(heat == 0) & ~promised].groupby(samples).head(1)
+    if len(off := starts.index[(starts - 1).abs() > _ROUNDING]):
+        warnings.append(
+            f"{table.where(off[0])}: P_R starts at {p_r[off[0]]:g}, but every curve starts at 1; "
+            "unless that row follows a light soak, divide P_R by it, or give Pmax"
+        )
     rows = zip(samples, stages, heat, p_r, promised, strict=True)
     points = [
         Point("", stage, at, value, "warranty") if is_promise else Point(sample, stage, at, value)
         for sample, stage, at, value, is_promise in rows
         if pd.notna(value)
     ]
-    return Measurements(points, table.source, in_years=axis == [YEARS], warnings=warnings)
+    years = axis == [YEARS]
+    return Measurements(points, table.source, in_years=years, outdoors=years, warnings=warnings)
+
+
+def _unmarked_promises(
+    table: Table, heat: pd.Series, stages: pd.Series, warnings: list[str]
+) -> pd.Series:
+    """Rows far beyond a chamber's, as the paper's warranty points are, must not pass unnoticed."""
+    levels = heat[heat > 0].drop_duplicates().sort_values()
+    leaps = (levels / levels.shift())[3:]
+    far = heat >= levels[leaps.index[leaps > _LEAP]].min()
+    if not far.any():
+        return far
+    named = all(map(YEARS_IN_NAME.search, stages[far]))
+    taken, other = ("warranty points", "measured") if named else ("measured", "warranty")
+    warnings.append(
+        f"{table.where(far.idxmax())}: {far.sum()} rows lie far beyond the others and decide the "
+        f"answer. They are taken as {taken}; if not, mark them '{other}' in a column Source"
+    )
+    return far & named
 
 
 def _axis(table: Table, axis: Field, samples: pd.Series, warnings: list[str]) -> pd.Series:

@@ -10,7 +10,6 @@ from pvaging.analysis.heat.climate import SiteSource
 from pvaging.analysis.heat.sites import SiteHeat
 from pvaging.analysis.lifetime.estimates import (
     Estimate,
-    Interval,
     Point,
     estimate,
     rank_models,
@@ -18,16 +17,15 @@ from pvaging.analysis.lifetime.estimates import (
 )
 from pvaging.analysis.lifetime.evidence import Evidence, gather_evidence
 from pvaging.analysis.lifetime.fitting import published_curve
-from pvaging.analysis.lifetime.shapes import EXPONENTIAL, LINEAR, SIGMOID, shape_named
+from pvaging.analysis.lifetime.shapes import SIGMOID, shape_named
 from pvaging.analysis.tables import ReadOptions, Source
 from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.records import Interval
 from pvaging.results_schema.run import Run
 
 _FAR_BEYOND = 2.0
-_NO_HEAT = (
-    "no measurement follows any heat: Q_T grows only under light after the light soak. For damp "
-    "heat and thermal cycling, use `acceleration` and `field-years`; outdoors, `outdoor rate`"
-)
+_WIDE_SCATTER = 0.02
+"""An RMSE that no flasher explains."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +56,7 @@ class Lifetime(Estimate):
     warnings: list[str]
 
 
-def lifetime(
+def estimate_lifetime(
     source: Run | Path | str,
     *,
     heat_per_year: str | None = None,
@@ -86,9 +84,10 @@ def project(evidence: Evidence, model: str = "sigmoid", published: bool = False)
     level, per_year = evidence.settings.threshold, evidence.heat_per_year_wh
     points, last_wh = evidence.measured + evidence.anchors, evidence.last_heat_wh
     models = rank_models(evidence.measured, level, per_year) if last_wh else []
-    alone = next((e for e in models if e.model == model), Estimate(model=model, reason=_NO_HEAT))
+    unfitted = Estimate(model=model, reason=evidence.data.why_none)
+    alone = next((each for each in models if each.model == model), unfitted)
     answer = replace(alone, plausible=None)
-    if published and (last_wh or evidence.source):
+    if published and (last_wh or evidence.data.source):
         curve = published_curve([p.heat_wh for p in points], [p.p_r for p in points])
         answer = read_off(curve, level, per_year)
     elif last_wh and evidence.anchors:
@@ -109,7 +108,7 @@ def project(evidence: Evidence, model: str = "sigmoid", published: bool = False)
         site=evidence.site,
         heat_model=evidence.heat_model,
         points=points,
-        source=evidence.source,
+        source=evidence.data.source,
         simulated=evidence.simulated,
         warnings=[],
     )
@@ -129,11 +128,10 @@ def _on_the_answer(result: Lifetime) -> Iterator[str]:
     if result.reason:
         yield f"no lifetime in years: {result.reason}"
     if result.fit is None:
+        if other := next((each for each in result.models if each.lifetime_years), None):
+            yield f"--model {other.model} needs fewer points, and gives {_in_words(other)}"
         return
-    alone = result.measured_only
-    without = (
-        f"{alone.lifetime_years:.3g} years" if alone.lifetime_years else "no lifetime in years"
-    )
+    alone, without = result.measured_only, _in_words(result.measured_only)
     if result.published:
         yield (
             "the published coefficients describe the paper's module and were fitted to its "
@@ -155,6 +153,11 @@ def _on_the_answer(result: Lifetime) -> Iterator[str]:
             f"the threshold lies at {factor:,.1f} times the measured heat{covered}; so far out the "
             "model decides, and early light-induced loss may be extrapolated as if it went on"
         )
+    reached = result.heat_to_threshold_wh
+    if not result.published and reached is not None and reached < result.fit.span.first:
+        yield "the threshold is passed before the first readout, so only the curve says when"
+    if not result.fit.shows_loss:
+        return
     if not result.rests_on_warranty and alone.plausible is False:
         yield (
             f"the points speak against the {result.model} model, so its interval does not hold; "
@@ -162,6 +165,13 @@ def _on_the_answer(result: Lifetime) -> Iterator[str]:
         )
     elif not result.rests_on_warranty and (others := _outside_the_interval(result)):
         yield f"the interval holds only if the model does; as plausible, and outside it: {others}"
+
+
+def _in_words(estimate: Estimate) -> str:
+    if estimate.lifetime_years:
+        return f"{estimate.lifetime_years:.3g} years"
+    heat_wh = estimate.heat_to_threshold_wh
+    return f"{heat_wh / 1000:,.0f} kWh of heat" if heat_wh else "no lifetime"
 
 
 def _outside_the_interval(result: Lifetime) -> str:
@@ -178,6 +188,13 @@ def _outside_the_interval(result: Lifetime) -> str:
 def _on_the_curve(result: Lifetime) -> Iterator[str]:
     if result.fit is None:
         return
+    if not result.published and result.fit.rmse > _WIDE_SCATTER:
+        fitted = [point for point in result.points if point.heat_wh > 0]
+        furthest = fitted[abs(result.fit.residuals).argmax()]
+        yield (
+            f"the points scatter by {100 * result.fit.rmse:.1f} % about the curve; check the "
+            f"furthest, P_R {furthest.p_r:g} at {furthest.heat_wh:g} Wh"
+        )
     if result.fit.samples_differ:
         yield "the samples age at different rates: the interval is widened, and is for their mean"
     if result.pole_wh:
@@ -186,11 +203,6 @@ def _on_the_curve(result: Lifetime) -> Iterator[str]:
         yield f"the sigmoid has a pole at {result.pole_wh:.4g} Wh{when} and means nothing beyond it"
         if beyond := sum(point.heat_wh >= result.pole_wh for point in result.points):
             yield f"{beyond} points lie beyond that pole, so there is no RMSE; refit the curve"
-    if result.model in (LINEAR.name, EXPONENTIAL.name):
-        yield (
-            f"the {result.model} model starts at exactly 1, so its interval leaves out any error "
-            "of the initial measurement; initial-linear allows for it"
-        )
     if result.model == SIGMOID.name and not result.published:
         yield (
             "a, b and c are poorly determined, and quite different sets fit about as well; "

@@ -1,15 +1,20 @@
 """P_R of each sample at each readout, from a run or from a user's table."""
 
+import re
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from pvaging.analysis.degradation.stages import StageTable, baselines, spans
-from pvaging.analysis.tables import Field, Table, TableFile, fields
+from pvaging.analysis.degradation.stages import baselines, spans, stage_table
+from pvaging.analysis.tables import Field, ReadOptions, Source, Table, TableFile, fields
 from pvaging.analysis.tables.table import Column
 from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.run import Run
+from pvaging.results_schema.store import run_or_table
 
+Sources = Run | Path | str | Sequence[Run | Path | str]
 P_R = Field(
     "p_r",
     "p_r, relative power, rel power, normalized power, normalised power, power ratio, retention, "
@@ -20,13 +25,39 @@ P_R = Field(
 )
 LOSS = Field(
     "loss",
-    "dr, loss, power loss, pmax loss, degradation, power change, pmax change, leistungsverlust",
+    "dr, loss, power loss, pmax loss, degradation, degradation rate, leistungsverlust",
     "fraction",
-    unless="rate, heat",
+    unless="heat, per, year, yearly, annual, loss rate",
 )
-POWER_FIELDS = (P_R, LOSS, fields.PMAX)
+CHANGE = Field(
+    "change",
+    "change, power change, pmax change, change in power, change in pmax, Δpmax, delta pmax, "
+    "rate 1, leistungsänderung",
+    "fraction",
+    unless="temperature, per, year, yearly, annual, isc, voc, ff",
+)
+RELATIVE_FIELDS = (P_R, LOSS, CHANGE)
+POWER_FIELDS = (*RELATIVE_FIELDS, fields.PMAX)
+PER_EXPOSURE = re.compile(r"%\s*/")
+"""In the header of a rate, which is no loss so far."""
 _MOST_P_R = 1.5
 _MOST_GAIN = 1.2
+
+
+def open_each_once(sources: Sources) -> list[Run | Path]:
+    """Runs and tables that are pooled; one that came twice would count its samples twice."""
+    listed = [sources] if isinstance(sources, Run | Path | str) else sources
+    if not (opened := [run_or_table(source) for source in listed]):
+        raise InputError("there is nothing to fit; give runs or a table")
+    keys = [each.resolve() if isinstance(each, Path) else each.header.run_id for each in opened]
+    for index, key in enumerate(keys):
+        if key in keys[:index]:
+            raise InputError(f"{name_of(opened[index])} is given twice; give each once")
+    return opened
+
+
+def name_of(source: Run | Path) -> str:
+    return str(source) if isinstance(source, Path) else f"run '{source.header.name}'"
 
 
 def read_columns(file: TableFile, needed: Sequence[Field], optional: Sequence[Field]) -> Table:
@@ -41,7 +72,7 @@ def read_columns(file: TableFile, needed: Sequence[Field], optional: Sequence[Fi
 def relative_power(
     table: Table, exposure: pd.Series, samples: pd.Series, warnings: list[str], base: str = "first"
 ) -> pd.Series:
-    """P_R as a fraction: as stated, or from a loss, or from Pmax.
+    """P_R as a fraction: as stated, or from a loss or a change, or from Pmax.
 
     Pmax counts against the ``first`` or the ``last`` of its sample's rows at no exposure.
     """
@@ -49,6 +80,8 @@ def relative_power(
         p_r = _as_fraction(table, warnings)
     elif LOSS in table:
         p_r = _from_loss(table, warnings)
+    elif CHANGE in table:
+        p_r = 1 + _with_unit(table, CHANGE)
     else:
         p_r = _from_power(table, exposure, samples, base)
     if p_r.isna().all():
@@ -90,17 +123,27 @@ def _as_fraction(table: Table, warnings: list[str]) -> pd.Series:
 
 
 def _from_loss(table: Table, warnings: list[str]) -> pd.Series:
-    column = column_of(table, LOSS)
+    loss = _with_unit(table, LOSS)
+    if loss.min() < 0 and loss.max() < -loss.min() / 4:  # all negative, but for some scatter
+        header = column_of(table, LOSS).header
+        warnings.append(
+            f"{table.where()}: '{header}' is read with a loss as negative; if these are gains, "
+            "give P_R instead"
+        )
+        return 1 + loss
+    return 1 - loss
+
+
+def _with_unit(table: Table, wanted: Field) -> pd.Series:
+    column = column_of(table, wanted)
+    if PER_EXPOSURE.search(column.header):
+        raise InputError(f"{table.where()}: '{column.header}' is a rate; give the loss so far")
     if column.unit_assumed:
         raise InputError(
             f"{table.where()}: '{column.header}' may hold fractions or percentages; say which "
-            "with --unit loss=% or --unit loss=fraction"
+            f"with --unit {wanted.name}=% or --unit {wanted.name}=fraction"
         )
-    loss = table.frame[LOSS.name]
-    if loss.sum() < 0:
-        warnings.append(f"{table.where()}: '{column.header}' is read with a loss as negative")
-        return 1 + loss
-    return 1 - loss
+    return table.frame[wanted.name]
 
 
 def _from_power(table: Table, exposure: pd.Series, samples: pd.Series, base: str) -> pd.Series:
@@ -147,12 +190,17 @@ def over_all_tests(frame: pd.DataFrame, exposure: str) -> pd.Series:
     return steps.groupby(frame["sample"]).cumsum()
 
 
-def stressed_stages(stages: StageTable, controls: set[str]) -> tuple[pd.DataFrame, list[str]]:
+def stressed_stages(
+    source: Run | Path, options: ReadOptions | None = None
+) -> tuple[pd.DataFrame, Source | None, list[str]]:
     """The rows of stressed samples that have a power, with three more columns.
 
     ``p_r`` counts from the initial stage and ``retained`` from the last stabilised one, if any;
     ``stressed`` marks the rows after that one.
     """
+    stages = stage_table(source, options)
+    samples = () if isinstance(source, Path) else source.header.samples
+    controls = {sample.id for sample in samples if sample.control}
     parts, warnings = [stages.frame[:0].assign(p_r=1.0, retained=1.0, stressed=True)], []
     for rows in spans(stages.frame):
         own = stages.frame[rows]
@@ -176,7 +224,7 @@ def stressed_stages(stages: StageTable, controls: set[str]) -> tuple[pd.DataFram
             stressed=np.arange(len(own)) > base,
         )
         parts.append(own[power.notna()])
-    return pd.concat(parts), [*stages.warnings, *warnings]
+    return pd.concat(parts), stages.source, [*stages.warnings, *warnings]
 
 
 def _doubtful(flags: tuple[str, ...]) -> bool:

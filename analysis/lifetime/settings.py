@@ -6,9 +6,9 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
-from pvaging.analysis.heat.settings import HeatPerYear, HeatSettings, Site
+from pvaging.analysis.heat.settings import HeatPerYear, HeatSettings, Site, beside
 from pvaging.analysis.heat.sites import site_heat
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.run import Run
@@ -64,11 +64,15 @@ def _promise(text: str) -> Promise:
 
 
 Level = Annotated[float, PlainValidator(read_level)]
+_OneOrMore = Annotated[
+    list[Site], BeforeValidator(lambda written: written if isinstance(written, list) else [written])
+]
 
 
 class LifetimeSettings(Settings):
     heat_per_year: HeatPerYear | None = None
-    site: Site | None = None
+    sites: _OneOrMore = Field(default=[], alias="site")
+    """Lifetime and warranty are for the first; a report compares them all."""
     warranty: Annotated[tuple[Promise, ...], PlainValidator(read_warranty)] = ()
     warranty_shape: WarrantyShape = "stepped"
     threshold: Level = 0.8
@@ -76,7 +80,7 @@ class LifetimeSettings(Settings):
 
     @model_validator(mode="after")
     def _one_site(self) -> Self:
-        if self.heat_per_year and self.site:
+        if self.heat_per_year and self.sites:
             raise ValueError("give either heat_per_year or a site, not both")
         return self
 
@@ -84,14 +88,18 @@ class LifetimeSettings(Settings):
 def check_lifetime_table(table: object, file: Path) -> dict[str, Any]:
     """Refuse a bad ``[lifetime]`` table, or bad weather behind it, before a run starts.
 
-    Returns the table to record: as written, but with its weather's path made absolute.
+    Returns the table to record: as written, but with its weather's paths made absolute.
     """
     settings = _located(table, file)
     recorded = dict(table) if isinstance(table, Mapping) else {}
-    if settings.site:
-        site_heat(settings.site, settings.heat.model())
-        if settings.site.weather:
-            recorded["site"] = {**recorded["site"], "weather": str(settings.site.weather)}
+    for site in settings.sites:
+        site_heat(site, settings.heat.model())
+    if settings.sites:
+        written = recorded["site"] if isinstance(recorded["site"], list) else [recorded["site"]]
+        recorded["site"] = [
+            {**own, "weather": str(site.weather)} if site.weather else own
+            for own, site in zip(written, settings.sites, strict=True)
+        ]
     return recorded
 
 
@@ -110,14 +118,19 @@ def settings_for(run: Run | None, file: Path | str | None, **given: object) -> L
     layers.append(validate(LifetimeSettings, stated, "options"))
     merged: dict[str, Any] = {}
     for layer in layers:
-        if layer.heat_per_year or layer.site:
-            merged |= {"heat_per_year": None, "site": None}
-        merged |= {key: getattr(layer, key) for key in layer.model_fields_set}
+        if layer.heat_per_year or layer.sites:
+            merged |= {"heat_per_year": None, "sites": []}
+        heat = merged.get("heat", layer.heat).model_copy(update=_stated(layer.heat))
+        merged |= _stated(layer) | {"heat": heat}
     return LifetimeSettings().model_copy(update=merged)
+
+
+def _stated(settings: Settings) -> dict[str, Any]:
+    return {key: getattr(settings, key) for key in settings.model_fields_set}
 
 
 def _located(table: object, file: Path) -> LifetimeSettings:
     settings = validate(LifetimeSettings, table, file, ["lifetime"])
-    if settings.site is None:
+    if not settings.sites:
         return settings
-    return settings.model_copy(update={"site": settings.site.beside(file)})
+    return settings.model_copy(update={"sites": beside(file, settings.sites)})

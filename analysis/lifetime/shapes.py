@@ -38,6 +38,8 @@ class Shape:
     scale: tuple[float, float] = (0.0, math.inf)
     ceiling: float = 1.0
     least_heat_wh: float = 0.0
+    rigid: bool = False
+    """Whether it leaves 1 at a finite slope, so that no parameter can take up a common offset."""
 
 
 def _sigmoid(heat_wh: Any, span: Span, log_rise: Any, log_c: Any) -> Any:
@@ -78,6 +80,7 @@ LINEAR = Shape(
     parameters=1,
     form=lambda heat, span, inner, _: heat / span.last + 0 * inner,
     coefficients=lambda span, scale, *_: {"k_per_wh": scale / span.last},
+    rigid=True,
 )
 POWER = Shape(
     "power",
@@ -98,6 +101,7 @@ EXPONENTIAL = Shape(
     coefficients=lambda span, _, log_k, __: {"k_per_wh": math.exp(log_k) / span.last},
     inner=(-25.0, 3.0),
     scale=(1.0, 1.0),
+    rigid=True,
 )
 INITIAL_LINEAR = Shape(
     "initial-linear",

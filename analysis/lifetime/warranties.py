@@ -22,6 +22,9 @@ from pvaging.results_schema.run import Run
 Verdict = Literal["supported", "not_supported", "undetermined"]
 REACH = 10.0
 """No verdict rests on a curve beyond this many times the measured heat."""
+EARLY_YEARS = 1.0
+"""With less heat than this a loss may yet level off, as light-induced loss does. No model here
+allows for that, so none is followed beyond the data."""
 CLEAR_SHORTFALL = 0.03
 """A measured P_R this far below the warranty needs no model: it is a flasher's uncertainty."""
 _FURTHER_READOUTS = 6
@@ -72,6 +75,8 @@ class WarrantyCheck:
     models: list[ModelVerdict]
     """The plausible ones, the best first, each taken at its word however far it extrapolates."""
     measured_years: float
+    reach_years: float
+    """How far the curves count towards the verdict."""
     heat_per_year_wh: float
     points: list[Point]
     source: Source | None
@@ -120,7 +125,10 @@ def check_warranty(
     settings: Path | str | None = None,
     options: ReadOptions | None = None,
 ) -> WarrantyCheck:
-    """Judge a ``stepped`` or ``linear`` warranty. The arguments are those of ``lifetime``."""
+    """Whether measurements support a ``stepped`` or ``linear`` power warranty at a site.
+
+    The other arguments are those of ``estimate_lifetime``.
+    """
     given = {"heat_per_year": heat_per_year, "warranty": warranty, "warranty_shape": shape}
     return judge_warranty(gather_evidence(source, site, settings, options, **given))
 
@@ -133,12 +141,18 @@ def judge_warranty(evidence: Evidence) -> WarrantyCheck:
     terms = _Terms(evidence.promises, evidence.settings.warranty_shape, per_year)
     points = [point for point in evidence.measured if point.heat_wh > 0]
     models = rank_models(points, terms.levels[-1], per_year)
-    verdict, reason = _verdict(points, models, terms)
+    verdict: Verdict
+    verdict, reason = "undetermined", evidence.data.why_none
+    if points:
+        verdict, reason = _verdict(points, models, terms)
     fits = _plausible(models)
-    margins = _margins(fits, terms, _reach_wh(points, models))
+    reach_wh = _reach_wh(points, models, terms)
+    margins = _margins(fits, terms, reach_wh)
+    if verdict != "undetermined" and not evidence.data.outdoors:
+        reason += ", if equal heat ages a module equally in the test and in the field"
     further = None
     if verdict == "undetermined" and fits:
-        further = _further_exposure(points, fits[0], terms, evidence.heat_per_hour_wh)
+        further = _further_exposure(points, fits[0], terms, evidence.data.heat_per_hour_wh)
         if further is None:
             reason += (
                 "; with this scatter, exposure over the whole term would not settle it: "
@@ -154,14 +168,15 @@ def judge_warranty(evidence: Evidence) -> WarrantyCheck:
         margins=margins,
         models=[_model_verdict(fit, terms) for fit in fits],
         measured_years=evidence.last_heat_wh / per_year,
+        reach_years=reach_wh / per_year,
         heat_per_year_wh=per_year,
         points=evidence.measured,
-        source=evidence.source,
+        source=evidence.data.source,
         simulated=evidence.simulated,
         warnings=[
             *evidence.warnings,
             "the verdict is on the samples' mean P_R against their initial power, not the "
-            "nameplate; it takes equal heat to age a module equally in test and field",
+            "nameplate",
         ],
         promises=terms.promises,
         fits=fits,
@@ -172,32 +187,41 @@ def _plausible(models: list[Estimate]) -> list[CurveFit]:
     return [each.fit for each in models if each.plausible and each.fit]
 
 
-def _reach_wh(points: list[Point], models: list[Estimate]) -> float:
+def _reach_wh(points: list[Point], models: list[Estimate], terms: _Terms) -> float:
     """How far the fits may be trusted: nowhere, until every model has had its say."""
-    return REACH * max(p.heat_wh for p in points) if all(each.fit for each in models) else 0.0
+    if not all(each.fit for each in models):
+        return 0.0
+    last_wh = max(point.heat_wh for point in points)
+    return last_wh if last_wh < EARLY_YEARS * terms.heat_per_year_wh else REACH * last_wh
 
 
 def _verdict(points: list[Point], models: list[Estimate], terms: _Terms) -> tuple[Verdict, str]:
-    if not points:
-        return "undetermined", "no measurement follows any heat; age the samples under light"
     if shortfall := _measured_shortfall(points, terms):
         return "not_supported", shortfall
-    if not (reach_wh := _reach_wh(points, models)):
-        return "undetermined", "there are too few points to try every model; take 4 or more"
-    fits = _plausible(models)
+    if not (reach_wh := _reach_wh(points, models, terms)):
+        return "undetermined", "too few points to try every model; measure at 4 or more exposures"
+    fits, years = _plausible(models), max(p.heat_wh for p in points) / terms.heat_per_year_wh
     # No model recovers, so what has fallen short within reach stays short beyond it.
-    within = np.minimum(terms.heat_wh, reach_wh)
-    if all((fit.band(within)[1] < terms.levels).any() for fit in fits):
-        return "not_supported", "every plausible model's interval falls below the warranty"
+    short = [fit.band(np.minimum(terms.heat_wh, reach_wh))[1] < terms.levels for fit in fits]
+    ground = f"on {years:.3g} field years of measurements, every plausible model's interval"
+    if all(each.any() for each in short):
+        year = max(terms.years[each][0] for each in short)
+        return "not_supported", f"{ground} falls below the warranty by year {year:g}"
+    beyond_reach = terms.heat_wh[-1] > reach_wh
+    if beyond_reach and years < EARLY_YEARS:
+        return "undetermined", (
+            f"the measurements cover {years:.2g} field years, and so early a loss that will level "
+            "off cannot be told from one that will go on"
+        )
     verdicts = {_model_verdict(fit, terms).verdict for fit in fits}
     if len(verdicts) > 1:
         return "undetermined", "the plausible models disagree"
     if verdicts == {"undetermined"}:
         return "undetermined", "the warranty lies within the interval of every plausible model"
-    if terms.heat_wh[-1] > reach_wh:
+    if beyond_reach:
         reason = f"the models agree only by extrapolating beyond {REACH:g} times the measured heat"
         return "undetermined", reason
-    return "supported", "every plausible model's interval stays above the warranty"
+    return "supported", f"{ground} stays above the warranty to year {terms.years[-1]:g}"
 
 
 def _measured_shortfall(points: list[Point], terms: _Terms) -> str | None:
@@ -270,6 +294,8 @@ def _further_exposure(
             more_wh = end_wh - last_wh
             hours = more_wh / heat_per_hour_wh if heat_per_hour_wh else None
             years = more_wh / terms.heat_per_year_wh
-            least = max(term_wh / REACH - last_wh, 0.0) / terms.heat_per_year_wh
+            term = float(terms.years[-1])
+            needed = max(term / REACH, min(term, EARLY_YEARS))
+            least = max(needed - last_wh / terms.heat_per_year_wh, 0.0)
             return FurtherExposure(more_wh, years, hours, _FURTHER_READOUTS, verdict, least)
     return None

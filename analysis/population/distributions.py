@@ -13,9 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import optimize, special, stats
 
-from pvaging.results_schema.records import Floats
+from pvaging.results_schema.records import Floats, Interval
 
-Interval = tuple[float | None, float | None]
 _OPEN_BEYOND = math.log(1e4)
 """An interval that reaches this factor from the estimate is open."""
 _LOG_SIGMAS = (-7.0, 4.0)

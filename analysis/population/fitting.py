@@ -1,22 +1,21 @@
 """The spread of the time to a threshold across samples, and the B10 life."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
+from pvaging.analysis.lifetime.readouts import Sources, open_each_once
 from pvaging.analysis.lifetime.settings import read_level
 from pvaging.analysis.population import distributions, lives
-from pvaging.analysis.population.distributions import WEIBULL, Interval, LifeFit
+from pvaging.analysis.population.distributions import WEIBULL, LifeFit
 from pvaging.analysis.population.lives import Life, Lives
 from pvaging.analysis.tables import ReadOptions, Source
 from pvaging.results_schema.documents import INTERNAL
 from pvaging.results_schema.errors import InputError
-from pvaging.results_schema.records import Floats
+from pvaging.results_schema.records import Floats, Interval
 from pvaging.results_schema.run import Run
-from pvaging.results_schema.store import is_run, read_run
 
 GATE_THRESHOLD = 0.95
 _FEW_FAILURES = 10
@@ -60,7 +59,7 @@ class Population:
 
 
 def fit_population(
-    sources: Sequence[Run | Path | str],
+    sources: Sources,
     *,
     threshold: float | str | None = None,
     options: ReadOptions | None = None,
@@ -69,14 +68,9 @@ def fit_population(
 
     The threshold is a share of the stabilised power, or else of the initial; by default 0.95.
     """
-    if not sources:
-        raise InputError("there is nothing to fit; give runs of one test, or a table")
     level = GATE_THRESHOLD if threshold is None else read_level(threshold)
-    opened = [s if isinstance(s, Run) or not is_run(s) else read_run(s) for s in sources]
+    opened = open_each_once(sources)
     runs = [each for each in opened if isinstance(each, Run)]
-    keys = [s.header.run_id if isinstance(s, Run) else Path(s).resolve() for s in opened]
-    if len(set(keys)) < len(keys):
-        raise InputError("a run or table is given twice; give each once")
     parts = [_lives(each, level, options, named=len(opened) > 1) for each in opened]
     if len(units := {part.unit for part in parts if part.lives}) > 1:
         raise InputError(f"the samples count {' and '.join(sorted(units))}; give those of one test")
@@ -113,13 +107,11 @@ def programme(run: Run) -> str:
     return repr([(test.procedure, sorted(test.parameters.items())) for test in run.header.tests])
 
 
-def _lives(
-    source: Run | Path | str, level: float, options: ReadOptions | None, named: bool
-) -> Lives:
+def _lives(source: Run | Path, level: float, options: ReadOptions | None, named: bool) -> Lives:
     if isinstance(source, Run):
-        name, found = source.header.name, lives.of_run(source, level)
+        name, found = source.header.name, lives.of_stages(source, level)
     else:
-        name, found = Path(source).stem, lives.of_table(Path(source), level, options)
+        name, found = source.stem, lives.of_table(source, level, options)
     if not named:
         return found
     return replace(found, lives=[replace(life, id=f"{name}: {life.id}") for life in found.lives])

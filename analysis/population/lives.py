@@ -9,8 +9,6 @@ import numpy as np
 import pandas as pd
 
 from pvaging.analysis import tables
-from pvaging.analysis.degradation import stage_table
-from pvaging.analysis.degradation.stages import StageTable
 from pvaging.analysis.lifetime import readouts
 from pvaging.analysis.tables import Field, ReadOptions, Source, Table, TableFile, fields
 from pvaging.results_schema.errors import InputError
@@ -30,6 +28,7 @@ FIRST_FAIL = Field("first_fail", "first fail, first failed, first failure, upper
 _POWERS = fields.OTHERS.but(unit="W")
 _FAILED = re.compile(r"f|fail(ed|ure)?|1(\.0)?|true|yes|y|dead|ausgefallen|ausfall|fallo")
 _RUNNING = re.compile(r"[sc]|0(\.0)?|false|no|n|ok|pass(ed)?|running|surviv\w+|suspen\w+|censored")
+_SAME_TEST_K = 8.0
 _UNIT_IN_HEADER = re.compile(r"[\[(]([^\])]+)[\])]")
 
 
@@ -51,16 +50,27 @@ class Lives:
     warnings: list[str]
 
 
-def of_run(run: Run, threshold: float) -> Lives:
-    controls = {sample.id for sample in run.header.samples if sample.control}
-    return _of_stages(stage_table(run), controls, threshold, f"run '{run.header.name}'")
-
-
 def of_table(path: Path, threshold: float, options: ReadOptions | None) -> Lives:
     """Readouts of P_R or Pmax; or a row a sample, with its time and status or its two times."""
     file = tables.open_table(path, options)
+    found = _in_any_form(file, threshold) or of_stages(path, threshold, options)
+    if file.has(fields.TEMPERATURE):
+        table = file.read([], [fields.TEMPERATURE, fields.SAMPLE])
+        levels = table.frame.get(fields.TEMPERATURE.name, pd.Series(dtype=float))
+        if fields.SAMPLE in table and not levels.empty:
+            levels = levels.groupby(table.frame[fields.SAMPLE.name]).max()
+        if levels.max() - levels.min() > _SAME_TEST_K:
+            found.warnings.append(
+                f"{table.where()}: the samples' temperatures differ; under unlike stress they are "
+                "no one population, so give one level, or use `acceleration`"
+            )
+    return found
+
+
+def _in_any_form(file: TableFile, threshold: float) -> Lives | None:
+    """None for a table of Pmax by stage."""
     counter = CYCLES if file.has(CYCLES) else HOURS
-    if power := next((f for f in (readouts.P_R, readouts.LOSS) if file.has(counter, f)), None):
+    if power := next((f for f in readouts.RELATIVE_FIELDS if file.has(counter, f)), None):
         return _of_readouts(
             readouts.read_columns(file, [counter, power], [fields.SAMPLE]), counter, threshold
         )
@@ -70,7 +80,7 @@ def of_table(path: Path, threshold: float, options: ReadOptions | None) -> Lives
         table = file.read([counter], [fields.SAMPLE, STATUS, CENSORED, _POWERS], strict=True)
         if STATUS in table or CENSORED in table or _POWERS not in table:
             return _of_times(table, counter)
-    return _of_stages(stage_table(path, options), set(), threshold, str(path))
+    return None
 
 
 def survivors(table: Table) -> pd.Series:
@@ -86,9 +96,9 @@ def survivors(table: Table) -> pd.Series:
     return running ^ (flags & (column is CENSORED))
 
 
-def _of_stages(stages: StageTable, controls: set[str], threshold: float, where: str) -> Lives:
-    frame, warnings = readouts.stressed_stages(stages, controls)
-    frame = frame[frame["stressed"]]
+def of_stages(given: Run | Path, threshold: float, options: ReadOptions | None = None) -> Lives:
+    frame, source, warnings = readouts.stressed_stages(given, options)
+    frame, where = frame[frame["stressed"]], readouts.name_of(given)
     known = [name for name in ("cycles", "hours") if (frame[name] > 0).all()]
     if not known:
         raise InputError(
@@ -96,12 +106,12 @@ def _of_stages(stages: StageTable, controls: set[str], threshold: float, where: 
             "test, with a column Hours or Cycles"
         )
     exposure = frame[known[0]]
-    if stages.source is None:
+    if source is None:
         exposure = readouts.over_all_tests(frame, known[0])
     elif (exposure.groupby(frame["sample"]).diff() < 0).any():
         raise InputError(f"{where}: the {known[0]} run backwards; count them from the start")
     lives = _bracket(frame["sample"], exposure, frame["retained"], threshold, warnings)
-    return Lives(lives, "h" if known[0] == "hours" else "cycles", True, stages.source, warnings)
+    return Lives(lives, "h" if known[0] == "hours" else "cycles", True, source, warnings)
 
 
 def _of_readouts(table: Table, counter: Field, threshold: float) -> Lives:

@@ -35,7 +35,7 @@ SettingsFlag = Annotated[
 
 
 def all_sites(paths: Iterable[Path], **placement: object) -> "list[Site]":
-    from pvaging.analysis.heat import read_sites
+    from pvaging.analysis.heat.settings import read_sites
 
     sites = [site for path in paths for site in read_sites(path, **placement)]
     if not sites and (unused := [key for key, value in placement.items() if value is not None]):

@@ -4,11 +4,11 @@ from functools import partial
 from typing import Any
 
 from pvaging.analysis.heat.balance import DeltaCalibration, HeatModel
-from pvaging.analysis.heat.exposure import HeatExposure
+from pvaging.analysis.lifetime.exposure import HeatExposure
 from pvaging.bench.content.blocks import Block, Facts, Figure, Table, Text, number
 from pvaging.bench.views.source import source_view
+from pvaging.bench.views.thinning import envelope
 
-_MOST_DRAWN = 2000
 _LINES = ("-", "--", ":", "-.")
 
 
@@ -54,8 +54,7 @@ def constants_note(model: HeatModel) -> Text:
 def _draw(result: HeatExposure, figure: Any) -> None:
     axes = figure.subplots()
     for index, sample in enumerate(result.samples):
-        step = len(sample.series.heat_wh) // _MOST_DRAWN + 1
-        hours, heat = sample.series.elapsed_s[::step] / 3600, sample.series.heat_wh[::step] / 1000
+        hours, heat = envelope(sample.series.elapsed_s / 3600, sample.series.heat_wh / 1000)
         axes.plot(hours, heat, _LINES[index % len(_LINES)], label=sample.id)
     axes.set(xlabel="Time [h]", ylabel="Q_T [kWh]")
     axes.legend(axes.lines, [sample.id for sample in result.samples], ncols=4)

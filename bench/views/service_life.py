@@ -1,22 +1,25 @@
-"""Every section on heat, lifetime, warranty, acceleration and populations that runs allow."""
+"""The sections on heat, lifetime, warranty, sites, acceleration and populations that runs allow."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache, partial
 
 from pvaging.analysis.acceleration import field_years, fit_acceleration
 from pvaging.analysis.acceleration.specimens import of_run
-from pvaging.analysis.heat import Site, heat_exposure
+from pvaging.analysis.heat import Site
+from pvaging.analysis.lifetime import compare_sites, heat_exposure
 from pvaging.analysis.lifetime.evidence import gather_evidence
 from pvaging.analysis.lifetime.projection import project
 from pvaging.analysis.lifetime.settings import settings_for
 from pvaging.analysis.lifetime.warranties import judge_warranty
 from pvaging.analysis.population.fitting import fit_population, programme
-from pvaging.bench.cli.output import AnyResult
-from pvaging.bench.content.blocks import Block, Section, Text
+from pvaging.bench.content.blocks import Section
 from pvaging.bench.views.acceleration import acceleration_view, field_years_view
 from pvaging.bench.views.heat import heat_view
 from pvaging.bench.views.lifetime import lifetime_view
 from pvaging.bench.views.population import population_view
+from pvaging.bench.views.sections import result_section
+from pvaging.bench.views.sites import sites_view
 from pvaging.bench.views.warranty import warranty_view
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.run import Run
@@ -36,34 +39,30 @@ def lifetime_sections(runs: Run | Sequence[Run]) -> list[Section]:
     return [*_accelerations(runs), *(each for alike in repeated for each in _populations(alike))]
 
 
-def _section(
-    title: str, result: AnyResult, view: Callable[[AnyResult], Iterable[Block]]
-) -> Section:
-    warnings = (Text(f"Warning: {warning}.", "warning") for warning in result.warnings)
-    return Section(title, [*view(result), *warnings])
-
-
 def _of_one_run(run: Run) -> list[Section]:
-    sections = []
     try:
-        heat = heat_exposure(run)
-        if not any(sample.heat_wh for sample in heat.samples):
-            site = _weather_of(run) if _dark_kind(run) else []
-            return [_section("Field years", field_years(site), field_years_view)] if site else []
-        sections.append(_section("Heat", heat, heat_view))
-        evidence = gather_evidence(run)
-        if evidence.last_heat_wh:
-            sections.append(_section("Lifetime", project(evidence), lifetime_view))
-        if evidence.last_heat_wh and evidence.promises and evidence.heat_per_year_wh:
-            sections.append(_section("Warranty", judge_warranty(evidence), warranty_view))
-    except InputError as error:  # a weather file that has moved must not cost the whole report
-        sections.append(Section("Lifetime", [Text(f"Not worked out: {error}.", "warning")]))
+        settings, heat = settings_for(run, None), heat_exposure(run)
+    except InputError:
+        return [result_section("Heat", partial(heat_exposure, run), heat_view)]
+    if not any(sample.heat_wh for sample in heat.samples):
+        sites = _weather_of(run) if _dark_kind(run) else []
+        years = partial(field_years, sites)
+        return [result_section("Field years", years, field_years_view)] if sites else []
+    evidence = cache(lambda: gather_evidence(run))
+    sections = [
+        result_section("Heat", lambda: heat, heat_view),
+        result_section("Lifetime", lambda: project(evidence()), lifetime_view),
+    ]
+    if settings.warranty:
+        sections += [result_section("Warranty", lambda: judge_warranty(evidence()), warranty_view)]
+    if len(settings.sites) > 1:
+        compared = partial(compare_sites, settings.sites, curve=run)
+        sections += [result_section("Sites", compared, sites_view)]
     return sections
 
 
 def _weather_of(run: Run) -> list[Site]:
-    site = settings_for(run, None).site
-    return [site] if site and site.weather else []
+    return [site for site in settings_for(run, None).sites if site.weather]
 
 
 def _dark_kind(run: Run) -> str | None:
@@ -82,16 +81,13 @@ def _accelerations(runs: Sequence[Run]) -> list[Section]:
     for alike in groups.values():
         usable = [run for run in alike if len(alike) > 1 and _dark_kind(run)]
         if len({programme(run) for run in usable}) > 1:
-            try:
-                result = fit_acceleration(usable, sites=_weather_of(usable[0]))
-                sections.append(_section("Acceleration", result, acceleration_view))
-            except InputError as error:
-                sections.append(Section("Acceleration", [Text(f"Not fitted: {error}.", "note")]))
+            fit = partial(fit_acceleration, usable, sites=_weather_of(usable[0]))
+            sections.append(result_section("Acceleration", fit, acceleration_view))
     return sections
 
 
 def _populations(runs: Sequence[Run]) -> list[Section]:
     with suppress(InputError):
         if (result := fit_population(runs)).distributions:
-            return [_section("Population", result, population_view)]
+            return [result_section("Population", lambda: result, population_view)]
     return []

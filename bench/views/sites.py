@@ -9,6 +9,7 @@ from pvaging.bench.views.heat import constants_note
 
 
 def sites_view(result: SiteComparison) -> list[Block]:
+    alone = result.rests_on_warranty and any(site.measured_only_years for site in result.sites)
     rows = [
         [
             site.name,
@@ -18,13 +19,14 @@ def sites_view(result: SiteComparison) -> list[Block]:
             number(site.heat_per_year_wh / 1000, ".1f"),
             number(site.lifetime_years),
             interval(site.interval_years),
+            *([number(site.measured_only_years)] if alone else []),
         ]
         for site in result.sites
     ]
     columns = ["Site", "Light [kWh/m²]", "Module [°C]", "Q_mod [W]", "Q_yr [kWh]", "Life [years]"]
     caption = f"A year at each site, and the life to P_R = {result.threshold:g} by {result.curve}"
     return [
-        Table([*columns, "95 %"], rows, caption),
+        Table([*columns, "95 %", *(["Measurements alone"] if alone else [])], rows, caption),
         Figure(caption, partial(_draw, result), 1.3 + 0.4 * len(rows)),
         *(Text(f"{site.name}: {site.basis}.", "note") for site in result.sites),
         constants_note(result.heat_model),
@@ -42,4 +44,4 @@ def _draw(result: SiteComparison, figure: Any) -> None:
     heat.invert_yaxis()
     for axes, label in ((heat, "Q_yr [kWh]"), (life, "Lifetime [years]")):
         axes.set_xlabel(label)
-        axes.margins(x=0.15)
+        axes.margins(x=0.2)

@@ -20,11 +20,12 @@ _TONES: dict[str, Literal["good", "bad", "warning"]] = {
 def warranty_view(result: WarrantyCheck) -> list[Block]:
     terms = ", ".join(f"{100 * each.p_r:g} % in year {each.years:g}" for each in result.promises)
     at_risk = result.first_year_at_risk
+    why = " (out of the data's reach)" if at_risk and at_risk > result.reach_years else ""
     facts = [
         ("Warranty", f"{terms} ({result.shape})"),
         ("Heat per year", f"{result.heat_per_year_wh / 1000:.1f} kWh"),
         ("Measurements cover", f"{result.measured_years:.3g} field years"),
-        ("First year at risk", "none" if at_risk is None else f"{at_risk:g}"),
+        ("First year at risk", "none" if at_risk is None else f"{at_risk:g}{why}"),
     ]
     if result.further_exposure:
         facts.append(("To settle it", _further(result.further_exposure)))
@@ -65,7 +66,7 @@ def _margins(result: WarrantyCheck) -> Table:
             number(each.expected_p_r, ".3f"),
             number(each.margin_pct, "+.1f"),
             interval(each.interval_pct, "+.1f"),
-            "yes" if each.at_risk else "",
+            "out of reach" if each.year > result.reach_years else "yes" if each.at_risk else "",
         ]
         for each in result.margins
     ]
@@ -84,6 +85,8 @@ def _draw(result: WarrantyCheck, figure: Any) -> None:
     bands = np.array([fit.band(heat) for fit in result.fits])
     low, high = bands[:, 0].min(axis=0), bands[:, 1].max(axis=0)
     axes.fill_between(years, low, high, color="grey", alpha=0.15, lw=0, label="95 %, any of them")
+    if 0 < result.reach_years < term:
+        axes.axvline(result.reach_years, color="grey", lw=1, label="reach of the data")
     plot_points(axes, result.points, result.heat_per_year_wh)
     powers = [1.0, levels[-1] - 0.08, *(point.p_r for point in result.points)]
     axes.set(xlabel="Time at the site [years]", ylabel="P_R [share of the initial power]")

@@ -6,8 +6,8 @@ import pvlib
 from scipy import optimize
 
 from pvaging.analysis.acceleration import field_years
-from pvaging.analysis.heat import site_heat
-from pvaging.analysis.lifetime import check_warranty, fit_curve, lifetime
+from pvaging.analysis.heat.sites import site_heat
+from pvaging.analysis.lifetime import check_warranty, estimate_lifetime, fit_curve
 from tests.benchmarks.measuring import SHARED, Row, best_seconds
 from tests.benchmarks.study_lifetime import HEAT_PER_YEAR_WH, published
 
@@ -56,7 +56,9 @@ def run():
         return
     yield sigmoid_row(*pd.read_csv(TABLE)[["Q_T [Wh]", "P_R"]][1:].to_numpy().T)
     site = {"heat_per_year": "1160 kWh"}
-    yield timed("`lifetime` of the paper's table: six fits", lambda: lifetime(TABLE, **site), 2)
+    yield timed(
+        "`lifetime` of the paper's table: six fits", lambda: estimate_lifetime(TABLE, **site), 2
+    )
     yield timed("`warranty` of the paper's table", lambda: check_warranty(TABLE, **site), 2)
     peer = ("pvlib: read, transpose, module temperature", bare_weather)
     yield timed("Q_yr from a year of hourly weather", lambda: site_heat(WEATHER), 1, *peer)

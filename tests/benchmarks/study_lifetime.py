@@ -57,7 +57,6 @@ class Design:
             f"{self.readouts} readouts" if self.readouts != 10 else "",
             f"{self.samples} samples" if self.samples > 1 else "",
             f"rates scatter by {100 * self.rate_scatter:g} %" if self.rate_scatter else "",
-            "noisy initial reading" if self.noisy_initial else "",
         ]
         return ", ".join(filter(None, [self.truth, *notes]))
 
@@ -72,16 +71,19 @@ RIGHT_MODEL = [
         for span, noise in ((2, 0.001), (2, 0.01), (10, 0.003))
     ),
 ]
+NOISY_INITIAL = [
+    *(Design(truth, 10, 0.003, noisy_initial=True) for truth in TRUTHS),
+    Design("linear", 2, 0.01, noisy_initial=True),
+    Design("linear", 10, 0.003, samples=3, noisy_initial=True),
+    Design("initial-linear", 10, 0.003, samples=3, noisy_initial=True),
+    Design("sigmoid", 25, 0.003, noisy_initial=True),
+]
 BROKEN_ASSUMPTIONS = [
     Design("initial-linear", 10, 0.001, fitted="sigmoid"),
     Design("initial-linear", 10, 0.003, fitted="sigmoid"),
     Design("initial-linear", 10, 0.003, fitted="linear"),
     Design("sigmoid", 10, 0.003, samples=4, rate_scatter=0.15),
     Design("linear", 10, 0.003, samples=4, rate_scatter=0.15),
-    Design("sigmoid", 10, 0.003, noisy_initial=True),
-    Design("linear", 10, 0.003, noisy_initial=True),
-    Design("initial-linear", 10, 0.003, noisy_initial=True),
-    Design("power", 10, 0.003, noisy_initial=True),
 ]
 
 
@@ -102,7 +104,7 @@ def study(design, campaigns, seed):
 
 
 def main(campaigns=500):
-    for first_seed, designs in ((0, RIGHT_MODEL), (100, BROKEN_ASSUMPTIONS)):
+    for first_seed, designs in ((0, RIGHT_MODEL), (23, NOISY_INITIAL), (100, BROKEN_ASSUMPTIONS)):
         print(
             "\n| Truth | Span [years] | Noise [%] | Lifetime covered [%] | Curve covered [%] "
             "| Open [%] | Median width [years] |\n|---|--:|--:|--:|--:|--:|--:|"

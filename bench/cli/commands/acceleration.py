@@ -30,15 +30,24 @@ def acceleration(
     tilt: siting.TiltFlag = None,
     azimuth: siting.AzimuthFlag = None,
     mounting: siting.MountingFlag = None,
+    latitude: siting.LatitudeFlag = None,
+    longitude: siting.LongitudeFlag = None,
     as_json: JsonFlag = False,
     plot: PlotFlag = None,
     options: ReadOptions | None = None,
 ) -> None:
     """Fit the activation energy and the exponents of Arrhenius, Peck or Coffin-Manson."""
-    from pvaging.analysis.acceleration import fit_acceleration
+    from pvaging.analysis import fit_acceleration
     from pvaging.bench.views.acceleration import acceleration_view
 
-    sites = siting.all_sites(site or [], tilt=tilt, azimuth=azimuth, mounting=mounting)
+    sites = siting.all_sites(
+        site or [],
+        tilt=tilt,
+        azimuth=azimuth,
+        mounting=mounting,
+        latitude=latitude,
+        longitude=longitude,
+    )
     result = fit_acceleration(
         sources, sites=sites, humidity_exponent=humidity_exponent, options=options
     )
@@ -62,7 +71,7 @@ def field_years(
     options: ReadOptions | None = None,
 ) -> None:
     """Turn hourly weather into the field years that one DH1000 and one TC200 stand for."""
-    from pvaging.analysis.acceleration import field_years
+    from pvaging.analysis import field_years
     from pvaging.bench.views.acceleration import field_years_view
 
     sites = siting.all_sites(
@@ -92,7 +101,7 @@ def population(
     options: ReadOptions | None = None,
 ) -> None:
     """Fit Weibull and lognormal times to a threshold across samples, and give B10."""
-    from pvaging.analysis.population import fit_population
+    from pvaging.analysis import fit_population
     from pvaging.bench.views.population import population_view
 
     result = fit_population(sources, threshold=threshold, options=options)

@@ -24,12 +24,10 @@ def heat(
     options: ReadOptions | None = None,
 ) -> None:
     """Give Q_mod and Q_T, stage by stage, from a recorded time series."""
-    from pvaging.analysis.heat import heat_exposure
-    from pvaging.analysis.lifetime.settings import settings_for
+    from pvaging.analysis import heat_exposure
     from pvaging.bench.views.heat import heat_view
 
-    constants = settings_for(None, settings).heat if settings else None
-    show(heat_exposure(source, constants, options), heat_view, as_json, plot)
+    show(heat_exposure(source, settings=settings, options=options), heat_view, as_json, plot)
 
 
 @app.command(
@@ -45,7 +43,7 @@ def heat_calibrate(
     as_json: JsonFlag = False,
 ) -> None:
     """Find the loss constant δ that gives a stated Q_mod."""
-    from pvaging.analysis.heat import calibrate_delta
+    from pvaging.analysis import calibrate_delta
     from pvaging.analysis.heat.settings import StatedHeat
     from pvaging.analysis.lifetime.settings import settings_for
     from pvaging.bench.views.heat import calibration_view

@@ -33,6 +33,8 @@ def lifetime(
     tilt: siting.TiltFlag = None,
     azimuth: siting.AzimuthFlag = None,
     mounting: siting.MountingFlag = None,
+    latitude: siting.LatitudeFlag = None,
+    longitude: siting.LongitudeFlag = None,
     warranty: WarrantyFlag = None,
     threshold: ThresholdFlag = None,
     model: ModelFlag = "sigmoid",
@@ -45,13 +47,20 @@ def lifetime(
     options: ReadOptions | None = None,
 ) -> None:
     """Fit P_R over the heat Q_T, and give the years until the threshold."""
-    from pvaging.analysis.lifetime import lifetime
+    from pvaging.analysis import estimate_lifetime
     from pvaging.bench.views.lifetime import lifetime_view
 
-    result = lifetime(
+    result = estimate_lifetime(
         source,
         heat_per_year=heat_per_year,
-        site=siting.one_site(site, tilt=tilt, azimuth=azimuth, mounting=mounting),
+        site=siting.one_site(
+            site,
+            tilt=tilt,
+            azimuth=azimuth,
+            mounting=mounting,
+            latitude=latitude,
+            longitude=longitude,
+        ),
         warranty=warranty or None,
         threshold=threshold,
         model=model,
@@ -77,13 +86,15 @@ def warranty(
     tilt: siting.TiltFlag = None,
     azimuth: siting.AzimuthFlag = None,
     mounting: siting.MountingFlag = None,
+    latitude: siting.LatitudeFlag = None,
+    longitude: siting.LongitudeFlag = None,
     settings: siting.SettingsFlag = None,
     as_json: JsonFlag = False,
     plot: PlotFlag = None,
     options: ReadOptions | None = None,
 ) -> None:
     """Say whether the measurements support a power warranty at a site."""
-    from pvaging.analysis.lifetime import check_warranty
+    from pvaging.analysis import check_warranty
     from pvaging.bench.views.warranty import warranty_view
 
     result = check_warranty(
@@ -91,7 +102,14 @@ def warranty(
         warranty=warranty or None,
         shape=shape,
         heat_per_year=heat_per_year,
-        site=siting.one_site(site, tilt=tilt, azimuth=azimuth, mounting=mounting),
+        site=siting.one_site(
+            site,
+            tilt=tilt,
+            azimuth=azimuth,
+            mounting=mounting,
+            latitude=latitude,
+            longitude=longitude,
+        ),
         settings=settings,
         options=options,
     )
@@ -119,7 +137,7 @@ def sites(
     options: ReadOptions | None = None,
 ) -> None:
     """Compare the heat per year, and the lifetime, at several sites."""
-    from pvaging.analysis.lifetime import compare_sites
+    from pvaging.analysis import compare_sites
     from pvaging.bench.views.sites import sites_view
 
     places = siting.all_sites(

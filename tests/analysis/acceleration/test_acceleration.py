@@ -139,3 +139,33 @@ def test_campaigns_at_three_temperatures_give_back_the_simulators_activation_ene
     assert found.activation_energy_ev == pytest.approx(CORROSION_EV, abs=0.03)
     assert low < CORROSION_EV < high < low + 0.2
     assert found.simulated
+
+
+@pytest.mark.parametrize(
+    ("column", "value"),
+    [
+        ("Degradation rate [%]", lambda rate, hours: rate * hours / 1000),
+        ("Degradation rate [%/1000 h]", lambda rate, _: rate),
+    ],
+)
+def test_a_degradation_rate_is_told_from_a_loss_by_its_unit(tmp_path, column, value):
+    tests = ((65, 3000), (75, 2000), (85, 1000))
+    rows = [(t, h, value(1e10 * np.exp(-0.7 / 8.617333e-5 / (t + 273.15)), h)) for t, h in tests]
+    table = write_table(tmp_path, f"Temperature [degC],Hours,{column}", rows)
+    assert fit_acceleration([table]).activation_energy_ev == pytest.approx(0.7)
+
+
+def test_a_loss_from_before_the_test_is_not_counted(tmp_path):
+    rows = [
+        (t, h, 0.985 - 1e5 * h * np.exp(-0.7 / 8.617333e-5 / (t + 273.15)))
+        for t in (65, 75, 85)
+        for h in (0, 500, 1000)
+    ]
+    found = fit_acceleration([write_table(tmp_path, "Temperature [degC],Hours,P_R", rows)])
+    assert found.activation_energy_ev == pytest.approx(0.7, abs=1e-4)
+
+
+def test_a_swing_headed_delta_t_is_not_taken_for_a_temperature(tmp_path):
+    rows = [(swing, 1e7 / swing**2) for swing in (80, 100, 125)]
+    table = write_table(tmp_path, "Delta T [K],Cycles to failure", rows)
+    assert fit_acceleration([table]).swing_exponent == pytest.approx(2)

@@ -5,14 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pvaging.analysis.heat import (
-    HeatModel,
-    calibrate_delta,
-    cumulative_heat,
-    heat_exposure,
-    module_heat,
-    run_heat,
-)
+from pvaging.analysis import HeatModel, calibrate_delta, cumulative_heat, heat_exposure
+from pvaging.analysis.heat.balance import module_heat
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Event
 from tests.analysis.lifetime.campaigns import Q_MOD_W, START, chamber_run, write_table
@@ -69,23 +63,23 @@ def test_a_runs_heat_starts_after_the_light_soak():
 def test_a_gap_and_time_out_of_exposure_add_nothing():
     run = chamber_run(POWERS)
     outage = with_readings(run, lambda rows: rows.drop(range(51, 80)))
-    assert run_heat(outage, "M1").heat_wh[-1] == pytest.approx(170 * PER_HOUR_WH)
+    assert heat_exposure(outage).samples[0].heat_wh == pytest.approx(170 * PER_HOUR_WH)
     paused = with_readings(run, lambda r: r.assign(exposing=~r.index.isin(range(50, 70))))
-    assert run_heat(paused, "M1").heat_wh[-1] == pytest.approx(180 * PER_HOUR_WH)
+    assert heat_exposure(paused).samples[0].heat_wh == pytest.approx(180 * PER_HOUR_WH)
 
 
 def test_a_withdrawn_sample_gathers_no_more():
     left = Event(time_utc=START, elapsed_s=60 * 3600, kind="withdrawn", message="", sample="M1")
-    heat = run_heat(replace(chamber_run(POWERS), events=(left,)), "M1").heat_wh[-1]
+    heat = heat_exposure(replace(chamber_run(POWERS), events=(left,))).samples[0].heat_wh
     assert heat == pytest.approx(50 * PER_HOUR_WH)
 
 
 def test_a_failed_or_absent_thermocouple_is_warned_of():
     run, channel = chamber_run(POWERS), "M1/module_temperature_c"
     failed = with_readings(run, lambda r: r.assign(**{channel: r[channel].where(r.index < 150)}))
-    assert "too low" in run_heat(failed, "M1").warnings[0]
+    assert "too low" in heat_exposure(failed).warnings[0]
     absent = with_readings(run, lambda rows: rows.drop(columns=channel))
-    assert "too high" in run_heat(absent, "M1").warnings[0]
+    assert "too high" in heat_exposure(absent).warnings[0]
 
 
 def test_a_loggers_table_gives_its_heat(cli, tmp_path):
@@ -94,3 +88,9 @@ def test_a_loggers_table_gives_its_heat(cli, tmp_path):
     assert cli("heat", log, "--json").json["samples"][0]["heat_wh"] == pytest.approx(
         65802, rel=1e-4
     )
+
+
+def test_a_settings_file_overrides_only_the_constants_that_it_states(tmp_path):
+    (tmp_path / "own.toml").write_text("[lifetime.heat]\nabsorptance = 0.8\n", encoding="utf-8")
+    found = heat_exposure(chamber_run(POWERS), settings=tmp_path / "own.toml")
+    assert found.samples[0].stages[-1].q_mod_w == pytest.approx(Q_MOD_W - 800 * 2 * 0.1)

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pvaging.analysis.heat import HeatModel, Site, calibrate_delta, site_heat
+from pvaging.analysis import HeatModel, Site, calibrate_delta
 from pvaging.analysis.heat.climate import site_climate
+from pvaging.analysis.heat.sites import site_heat
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import PlannedTest
 from tests.analysis.lifetime.campaigns import Q_MOD_W, chamber_run, write_weather
@@ -133,3 +134,10 @@ def test_sites_are_compared_in_one_table_and_plot(cli, tmp_path):
     lifetimes = [site["lifetime_years"] for site in found["sites"][:2]]
     assert lifetimes == pytest.approx([28.24, 14.12], abs=0.01)
     assert "Q_yr [kWh]" in (tmp_path / "sites.svg").read_text(encoding="utf-8")
+
+
+def test_a_tmy3_file_that_a_spreadsheet_saved_again_keeps_its_location(shared, tmp_path):
+    original = shared / "data/pvlib" / GREENSBORO
+    text = original.read_text(encoding="utf-8").replace(",", ";").replace(".", ",")
+    (tmp_path / "again.csv").write_text(f"sep=;\n{text}", encoding="utf-16")
+    assert site_heat(tmp_path / "again.csv") == site_heat(original)

@@ -10,6 +10,7 @@ from pvaging.results_schema.errors import InputError
 from tests.benchmarks.study_lifetime import (
     BROKEN_ASSUMPTIONS,
     HEAT_PER_YEAR_WH,
+    NOISY_INITIAL,
     RIGHT_MODEL,
     TRUTHS,
     study,
@@ -131,3 +132,18 @@ def test_intervals_cover_the_truth_in_every_published_row(row):
 
 def test_a_wrong_model_does_not_cover_the_truth():
     assert study(BROKEN_ASSUMPTIONS[0], 20, seed=0)[0] < 0.5
+
+
+def test_a_line_counts_the_initial_reading_as_one_more_noisy_point():
+    p_r = 1.004 - 0.006 * YEARS + np.random.default_rng(0).normal(0, 0.003, 12)
+    line = stats.linregress([0, *YEARS], [1, *p_r])
+    half = stats.t.ppf(0.975, 11) * line.stderr
+    ends = fit_curve(YEARS, p_r, "linear").heat_interval(0.8)
+    assert ends == pytest.approx((-0.2 / (line.slope - half), -0.2 / (line.slope + half)))
+    exact = fit_curve(YEARS, p_r, "linear", exact_initial=True)
+    assert exact.coefficients["k_per_wh"] == pytest.approx(YEARS @ (1 - p_r) / (YEARS @ YEARS))
+
+
+def test_a_lines_interval_covers_the_truth_despite_a_noisy_initial_reading():
+    design = next(each for each in NOISY_INITIAL if each.truth == "linear")
+    assert 0.92 <= study(design, 200, seed=0)[0] <= 0.99

@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pvaging.analysis.lifetime import check_lifetime_table, lifetime
+from pvaging.analysis.lifetime import check_lifetime_table, compare_sites, estimate_lifetime
 from pvaging.analysis.lifetime.settings import read_warranty
 from pvaging.results_schema.errors import InputError
 from tests.analysis.lifetime.campaigns import (
@@ -13,6 +15,7 @@ from tests.analysis.lifetime.campaigns import (
     write_table,
     write_weather,
 )
+from tests.analysis.outdoor import synthetic
 
 PAPER = ("--heat-per-year", "1160 kWh", "--json")
 FALLING = [400, 400, 396, 392, 388, 384, 380]
@@ -41,7 +44,7 @@ def test_the_refit_stands_beside_what_the_chamber_alone_supports(cli, shared):
 
 def test_a_run_gives_its_lifetime_from_its_own_record_and_campaign():
     table = {"heat_per_year": "1000 kWh", "warranty": ["92 % at 10 years", "83 % at 25 years"]}
-    found = lifetime(
+    found = estimate_lifetime(
         chamber_run({"M1": FALLING, "control": [400] * 7}, lifetime=table), model="linear"
     )
     assert found.measured_only.lifetime_years == pytest.approx(2000 * 0.8 * Q_MOD_W / 1e6)
@@ -54,20 +57,20 @@ def test_a_run_gives_its_lifetime_from_its_own_record_and_campaign():
 def test_arguments_override_the_campaign(tmp_path):
     table = {"site": {"weather": str(tmp_path / "gone.epw")}, "threshold": "90 %"}
     run = chamber_run({"M1": FALLING}, lifetime=table)
-    found = lifetime(run, heat_per_year="500 kWh/year", model="linear")
+    found = estimate_lifetime(run, heat_per_year="500 kWh/year", model="linear")
     assert found.lifetime_years == pytest.approx(1000 * 0.8 * Q_MOD_W / 5e5)
 
 
 def test_a_dark_run_has_no_lifetime_even_with_a_warranty():
     run = chamber_run({"M1": FALLING}, irradiance=0.4)
-    found = lifetime(run, heat_per_year="1160 kWh", warranty="92 % at 10 y, 83 % at 25 y")
+    found = estimate_lifetime(run, heat_per_year="1160 kWh", warranty="92 % at 10 y, 83 % at 25 y")
     assert (found.lifetime_years, found.interval_years, found.rmse) == (None, None, None)
     assert "only under light" in found.reason
 
 
 def test_no_loss_yet_gives_a_bound(tmp_path):
     table = field_table(tmp_path, np.ones_like, range(1, 9))
-    found = lifetime(table, heat_per_year="1000 kWh")
+    found = estimate_lifetime(table, heat_per_year="1000 kWh")
     assert found.lifetime_years is None
     assert "no loss" in found.reason
     assert found.interval_years[0] >= 8
@@ -76,27 +79,29 @@ def test_no_loss_yet_gives_a_bound(tmp_path):
 
 def test_a_loss_that_has_stopped_never_reaches_the_threshold(tmp_path):
     table = field_table(tmp_path, lambda years: 0.98 + 0 * years, range(1, 9), noise=0)
-    found = lifetime(table, heat_per_year="1000 kWh", model="initial-linear")
+    found = estimate_lifetime(table, heat_per_year="1000 kWh", model="initial-linear")
     assert found.lifetime_years is None
     assert "does not fall to 0.8" in found.reason
 
 
 def test_too_few_points_give_null_for_the_sigmoid_but_still_a_line(tmp_path):
-    found = lifetime(write_table(tmp_path, "Q_T [Wh],P_R", LINE[:3]), heat_per_year="1 MWh")
+    found = estimate_lifetime(
+        write_table(tmp_path, "Q_T [Wh],P_R", LINE[:3]), heat_per_year="1 MWh"
+    )
     assert found.lifetime_years is None
     assert "too few points" in found.reason
     assert found.models[0].lifetime_years == pytest.approx(20)
 
 
 def test_without_a_site_the_answer_is_a_heat(tmp_path):
-    found = lifetime(write_table(tmp_path, "Q_T [Wh],P_R", LINE), model="linear")
+    found = estimate_lifetime(write_table(tmp_path, "Q_T [Wh],P_R", LINE), model="linear")
     assert found.lifetime_years is None
     assert found.heat_to_threshold_wh == pytest.approx(2e7)
 
 
 def test_the_true_model_ranks_first_and_a_wrong_one_is_warned_of(tmp_path):
     table = field_table(tmp_path, lambda years: 1 - 0.025 * years**0.6, np.arange(0.5, 10, 0.5))
-    found = lifetime(table, heat_per_year="1000 kWh")
+    found = estimate_lifetime(table, heat_per_year="1000 kWh")
     assert found.models[0].model == "power"
     assert found.spread_years == pytest.approx((32, 32), rel=0.03)
     assert "speak against the sigmoid" in " ".join(found.warnings)
@@ -104,7 +109,7 @@ def test_the_true_model_ranks_first_and_a_wrong_one_is_warned_of(tmp_path):
 
 def test_plausible_models_outside_the_interval_are_named(tmp_path):
     table = write_table(tmp_path, "Q_T [Wh],P_R", [*LINE, (5e6, 0.95)])
-    assert "linear (20 years)" in " ".join(lifetime(table, heat_per_year="1 MWh").warnings)
+    assert "linear (20 years)" in " ".join(estimate_lifetime(table, heat_per_year="1 MWh").warnings)
 
 
 @pytest.mark.parametrize(
@@ -114,6 +119,10 @@ def test_plausible_models_outside_the_interval_are_named(tmp_path):
         ("Q_T [Wh],P_R", [(q, 100 * p) for q, p in LINE], "percent"),
         ("Q_T [Wh],Pmax [W]", [(q, 370 * p) for q, p in LINE], ""),
         ("Q_T [Wh],Power loss [%]", [(q, 100 - 100 * p) for q, p in LINE], ""),
+        ("Q_T [Wh],Degradation rate [%]", [(q, 100 - 100 * p) for q, p in LINE], ""),
+        ("Q_T [Wh],Rate 1 [%]", [(q, 100 * p - 100) for q, p in LINE], ""),
+        ("Q_T [Wh],Power loss [%]", [(q, 100 * p - 100) for q, p in LINE], "loss as negative"),
+        ("Q_T [Wh],P_R", [(0, 1.03), *LINE[1:]], "starts at 1.03"),
         ("Q_T,P_R", LINE, "read as Wh"),
         ("Years,P_R", [(q / 1e6, p) for q, p in LINE], "own site"),
         ("Year,Pmax [W]", [(2015 + q / 1e6, 370 * p) for q, p in LINE], "counted from"),
@@ -126,7 +135,9 @@ def test_plausible_models_outside_the_interval_are_named(tmp_path):
     ],
 )
 def test_tables_are_understood_in_the_forms_that_people_keep(tmp_path, header, rows, said):
-    found = lifetime(write_table(tmp_path, header, rows), heat_per_year="1 MWh", model="linear")
+    found = estimate_lifetime(
+        write_table(tmp_path, header, rows), heat_per_year="1 MWh", model="linear"
+    )
     assert found.lifetime_years == pytest.approx(20)
     assert said in " ".join(found.warnings)
 
@@ -139,12 +150,14 @@ def test_tables_are_understood_in_the_forms_that_people_keep(tmp_path, header, r
         ("Q_T [Wh],P_R", [*LINE, (5e6, -0.2)], "line 7"),
         ("Q_T [Wh],P_R", [(-5, 1), *LINE], "line 2: Q_T is missing or negative"),
         ("Q_T [Wh],Pmax [W]", LINE[1:], "no initial Pmax"),
+        ("Q_T [Wh],Degradation rate [%/1000 h]", LINE, "is a rate"),
+        ("Days,P_R", LINE, "or 'Years'"),
         ("Time [h],P_R", LINE, "neither Q_T nor years"),
     ],
 )
 def test_unphysical_tables_are_refused_by_line(tmp_path, header, rows, message):
     with pytest.raises(InputError, match=message):
-        lifetime(write_table(tmp_path, header, rows), heat_per_year="1 MWh")
+        estimate_lifetime(write_table(tmp_path, header, rows), heat_per_year="1 MWh")
 
 
 @pytest.mark.parametrize(
@@ -169,7 +182,7 @@ def test_bad_flags_get_one_message(cli, tmp_path, flags, message):
 def test_a_campaigns_table_is_checked_with_its_weather_before_the_run(tmp_path):
     campaign, weather = tmp_path / "campaign.toml", write_weather(tmp_path)
     recorded = check_lifetime_table({"site": {"weather": weather.name}}, campaign)
-    assert recorded == {"site": {"weather": str(weather)}}
+    assert recorded == {"site": [{"weather": str(weather)}]}
     with pytest.raises(InputError, match=r"gone\.epw: cannot be read"):
         check_lifetime_table({"site": {"weather": "gone.epw"}}, campaign)
     with pytest.raises(
@@ -187,3 +200,53 @@ def test_any_text_is_a_warranty_or_an_input_error(text):
     except InputError:
         return
     assert (1, 0.97) in promises
+
+
+def test_a_gain_is_no_loss(tmp_path):
+    rows = [(q, 100 - 100 * p) for q, p in LINE]
+    found = estimate_lifetime(write_table(tmp_path, "Q_T [Wh],Power change [%]", rows))
+    assert found.points[-1].p_r == pytest.approx(1.04)
+    assert "no loss" in found.reason
+
+
+def test_an_initial_reading_that_is_a_little_high_is_no_loss(tmp_path):
+    table = field_table(tmp_path, lambda years: 0.998 + 0 * years, range(1, 13), noise=0.002)
+    assert estimate_lifetime(table, heat_per_year="1 MWh").lifetime_years is None
+
+
+def test_a_mistyped_point_is_named(tmp_path):
+    table = write_table(tmp_path, "Q_T [Wh],P_R", [*LINE, (5e6, 0.59), (6e6, 0.94), (7e6, 0.93)])
+    assert "check the furthest, P_R 0.59" in " ".join(estimate_lifetime(table).warnings)
+
+
+@pytest.mark.parametrize(("stage", "anchored"), [("{} years", True), ("", False)])
+def test_warranty_points_without_a_source_column_do_not_pass_unnoticed(tmp_path, stage, anchored):
+    rows = [("", q / 20, p) for q, p in LINE]
+    rows += [(stage.format(years), years * 1e6, p) for years, p in ((10, 0.92), (25, 0.83))]
+    found = estimate_lifetime(write_table(tmp_path, "Stage,Q_T [Wh],P_R", rows))
+    assert found.rests_on_warranty == anchored
+    assert "line 7: 2 rows lie far beyond" in " ".join(found.warnings)
+
+
+def test_field_years_do_not_move_to_another_site_without_the_heat_of_their_own(tmp_path):
+    table = write_table(tmp_path, "Years,P_R", [(q / 1e6, p) for q, p in LINE])
+    with pytest.raises(InputError, match="a site of its own"):
+        compare_sites([write_weather(tmp_path)], curve=table)
+
+
+def test_an_outdoor_run_gives_the_lifetime_of_its_new_module_after_two_whole_years():
+    sky = synthetic.weather(3 * 366, step_min=60)
+    powers = {"M1": synthetic.power(sky, 50, rate_pct=-1)}
+    run = synthetic.run(sky, [synthetic.sample("M1", 50)], powers)
+    assert estimate_lifetime(run, model="linear").lifetime_years == pytest.approx(20, rel=0.05)
+    young = replace(run, raw_readings=run.raw_readings[: 24 * 100])
+    assert "two whole years" in estimate_lifetime(young, model="linear").reason
+
+
+def test_an_outdoor_run_gives_the_lifetime_of_aged_modules_from_their_references():
+    sky = synthetic.weather(10, step_min=10)
+    aged = [synthetic.sample(name, 50, age_years=10, reference="R") for name in "AB"]
+    powers = {name: synthetic.power(sky, w) for name, w in (("A", 45.1), ("B", 44.9), ("R", 50))}
+    run = synthetic.run(sky, [*aged, synthetic.sample("R", 50)], powers)
+    assert estimate_lifetime(run, model="linear").lifetime_years == pytest.approx(20, rel=0.01)
+    assert "--model" in " ".join(estimate_lifetime(run).warnings)

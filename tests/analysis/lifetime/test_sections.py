@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from pvaging.bench.content.figures import figures_in, render_figures
 from pvaging.bench.views.service_life import lifetime_sections
@@ -21,6 +22,15 @@ def test_a_lit_run_gets_heat_lifetime_and_warranty():
     assert titles(sections) == ["Heat", "Lifetime", "Warranty"]
     assert "circular" in repr(sections[1])
     assert "measurements alone" in drawn(sections)
+
+
+def test_several_sites_are_compared_and_the_first_is_the_lifetimes():
+    sites = [{"name": "Dull", "heat_per_year": "500 kWh"}, {"heat_per_year": "2 MWh"}]
+    sections = lifetime_sections(chamber_run(FALLING, lifetime={"site": sites}))
+    assert titles(sections) == ["Heat", "Lifetime", "Sites"]
+    assert "500.0 kWh at Dull" in repr(sections[1])
+    dull, sunny = (float(row[5]) for row in sections[2].blocks[0].rows)
+    assert dull == pytest.approx(4 * sunny, rel=0.02)
 
 
 def test_a_dark_run_gets_nothing_without_weather():

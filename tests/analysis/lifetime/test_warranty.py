@@ -32,6 +32,15 @@ def test_a_slow_loss_seen_for_long_is_supported(tmp_path):
 def test_a_fast_loss_is_not_supported_from_the_year_it_falls_short(tmp_path):
     found = judged(tmp_path, 0.022, np.arange(0.25, 4.1, 0.25))
     assert (found.verdict, found.first_year_at_risk) == ("not_supported", 5)
+    assert "on 4 field years of measurements" in found.reason
+    assert "by year 5, if equal heat" in found.reason
+
+
+def test_a_steep_loss_of_a_few_weeks_does_not_condemn_a_warranty(tmp_path):
+    found = judged(tmp_path, 0.12, np.linspace(0.04, 0.26, 8))
+    assert {each.verdict for each in found.models} == {"not_supported"}
+    assert (found.verdict, found.reach_years) == ("undetermined", pytest.approx(0.26))
+    assert "level off" in found.reason
 
 
 def test_the_warranty_does_not_move_the_curves(tmp_path):

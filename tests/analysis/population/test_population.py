@@ -121,3 +121,9 @@ def test_any_readouts_give_a_reason_or_a_b10_inside_its_interval(passed):
         fit = distributions.fit_life(after, by, distributions.WEIBULL)
         low, high = fit.life_interval(0.1)
         assert (low or 0) < fit.life(0.1) < (high or math.inf)
+
+
+def test_lives_at_several_temperatures_are_warned_of(tmp_path):
+    rows = [(85, 900), (85, 1100), (65, 4000), (65, 5000)]
+    table = write_table(tmp_path, "Temperature [degC],Time to failure [h]", rows)
+    assert "no one population" in " ".join(fit_population([table]).warnings)

@@ -8,12 +8,12 @@ import numpy as np
 from pvaging.analysis import tables
 from pvaging.analysis.heat.balance import HeatModel
 from pvaging.analysis.heat.recorded import HeatSeries, heat_series, run_heat
-from pvaging.analysis.heat.settings import HeatSettings
+from pvaging.analysis.lifetime.settings import settings_for
 from pvaging.analysis.tables import ReadOptions, Source, fields
 from pvaging.results_schema.documents import INTERNAL
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.run import Run
-from pvaging.results_schema.store import is_run, read_run
+from pvaging.results_schema.store import run_or_table
 
 _END = "End of record"
 
@@ -46,20 +46,23 @@ class HeatExposure:
 
 
 def heat_exposure(
-    source: Run | Path | str, heat: HeatSettings | None = None, options: ReadOptions | None = None
+    source: Run | Path | str,
+    *,
+    settings: Path | str | None = None,
+    options: ReadOptions | None = None,
 ) -> HeatExposure:
-    """Q_mod and Q_T of each stressed sample. ``heat`` replaces a run's ``[lifetime.heat]``."""
-    if not isinstance(source, Run) and is_run(source):
-        source = read_run(source)
-    if not isinstance(source, Run):
-        return _of_table(Path(source), (heat or HeatSettings()).model(), options)
-    moments = [(stage.name, stage.elapsed_s) for stage in source.stages]
-    stressed = [each for each in source.header.samples if not each.control]
-    models = {each.id: heat.model(each.nameplate) if heat else None for each in stressed}
+    """Q_mod and Q_T of each stressed sample, with the constants of ``[lifetime.heat]``."""
+    run = run_or_table(source)
+    if isinstance(run, Path):
+        return _of_table(run, settings_for(None, settings).heat.model(), options)
+    heat = settings_for(run, settings).heat
+    moments = [(stage.name, stage.elapsed_s) for stage in run.stages]
     samples = [
-        _by_stage(name, run_heat(source, name, own), moments) for name, own in models.items()
+        _by_stage(each.id, run_heat(run, each.id, heat.model(each.nameplate)), moments)
+        for each in run.header.samples
+        if not each.control
     ]
-    return HeatExposure(samples, None, source.header.simulated, _warnings(samples))
+    return HeatExposure(samples, None, run.header.simulated, _warnings(samples))
 
 
 def _of_table(path: Path, model: HeatModel, options: ReadOptions | None) -> HeatExposure:
