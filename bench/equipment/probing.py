@@ -57,7 +57,8 @@ def probe(driver: str, address: str, /, **settings: Any) -> Probe:
                 readings = device.present_readings()
                 warnings = [*contact.warnings, *device.remarks()]
         except InstrumentError as error:
-            raise type(error)(f"{error}\n{_likely_causes(error, contact)}") from error
+            failure = LinkError if isinstance(error, LinkError) else InstrumentError
+            raise failure(f"{error}\n{_likely_causes(error, contact)}") from error
     warnings += [f"it gives no {name}" for name, value in readings.items() if not isfinite(value)]
     if not readings:
         warnings.append("it has no reading to give until a bench file names and sets one up")

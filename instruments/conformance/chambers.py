@@ -40,6 +40,7 @@ def reaches_damp_heat_and_frost(trial: Trial) -> None:
         else:
             expect_near("the air's humidity", air.humidity_pct, climate[1], 0.6)
         _verify_reading(trial)
+        expect(not trial.device.forgot_settings(), "it claims to have lost its setpoints")
 
 
 def keeps_running_when_told_again(trial: Trial) -> None:

@@ -62,11 +62,11 @@ def is_not_taken_in_by_another_instrument(trial: Trial) -> None:
         return b"ACME,Toaster,7,1.0\r\n"
 
     trial.outlet.emulator.feed = stranger  # type: ignore[method-assign]
-    # A driver that is told what its channels mean has no identity to expect, but must not read.
-    trial.must_refuse(
-        "probing another instrument",
-        lambda: (trial.device.identify(), trial.device.present_readings()),
-    )
+    device = trial.device
+    if trial.role == "logger":  # one for any make has no identity to expect, but must not read
+        trial.must_refuse("reading it", lambda: (device.identify(), device.read_channels()))
+    else:
+        trial.must_refuse("identifying it", device.identify)
 
 
 def through_line_faults(trial: Trial, verify: Callable[[], None]) -> None:

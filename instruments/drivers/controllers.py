@@ -38,6 +38,7 @@ class Controller(ChamberDriver, Relays):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self._told: Setpoints | None = None
+        self._switched_on: set[int] = set()
 
     def read_air(self) -> tuple[float, float]:
         """°C and % RH, which is NaN where there is no humidity sensor."""
@@ -68,6 +69,7 @@ class Controller(ChamberDriver, Relays):
         self.confirm("the humidity", _or_off(found[1]), _or_off(sent[1]), _READ_BACK)
         if (output := self.settings.humidity_output) is not None:
             self.set_outputs([output], humidity_pct is not None)
+            self._switched_on = set() if humidity_pct is None else {output}
         if not self.is_running():
             self.start()
             if not self.is_running():
@@ -86,8 +88,7 @@ class Controller(ChamberDriver, Relays):
             return False
         if self.read_setpoints() != self._told or not self.is_running():
             return True
-        output = self.settings.humidity_output
-        return output is not None and self._told[1] is not None and not self.read_outputs([output])
+        return bool(self._switched_on) and not self.read_outputs(self._switched_on)
 
     def present_readings(self) -> dict[str, float]:
         return dict(zip(("temperature_c", "humidity_pct"), self._credible_air(), strict=True))

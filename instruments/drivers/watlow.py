@@ -34,6 +34,7 @@ class Watlow(Controller, ModbusDriver):
     off_and_on: ClassVar[tuple[int, int]]
     units: ClassVar[Mapping[int, str]]
     """The codes that ``unit_register`` may hold."""
+    _tells_unit = False
 
     @property
     def unit_register(self) -> int:
@@ -41,18 +42,24 @@ class Watlow(Controller, ModbusDriver):
 
     def is_fahrenheit(self) -> bool:
         """Asked anew for every reading, since anyone at the panel can change it."""
-        stated, code = self.settings.temperature_unit, self.read_optional(self.unit_register)
-        if code is None:
-            return stated == "F"
-        if code[0] not in self.units:
-            raise self.impostor(f"register {self.unit_register} holds {code[0]}, which is no unit")
-        if stated not in (None, self.units[code[0]]):
-            raise self.error(f"works in °{self.units[code[0]]}; remove temperature_unit")
-        return self.units[code[0]] == "F"
+        stated, told = self.settings.temperature_unit, self.told_unit()
+        if stated and told and stated != told:
+            raise self.error(f"works in °{told}; remove temperature_unit")
+        return (told or stated) == "F"
+
+    def told_unit(self) -> str | None:
+        """A gateway may refuse a register that it does not pass on, or fill it with 0."""
+        words = self.read_optional(self.unit_register)
+        if words and words[0] in self.units:
+            self._tells_unit = True
+            return self.units[words[0]]
+        if words and (words[0] or self._tells_unit):
+            raise self.impostor(f"register {self.unit_register} holds {words[0]}, which is no unit")
+        return None
 
     def guesses(self) -> list[str]:
         """What its numbers mean only by assumption: enough for a first look, never for a run."""
-        if self.settings.temperature_unit or self.read_optional(self.unit_register):
+        if self.settings.temperature_unit or self.told_unit():
             return []
         return ['does not tell its unit, so °C is assumed; set temperature_unit = "C" or "F"']
 

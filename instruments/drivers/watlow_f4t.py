@@ -50,8 +50,9 @@ class WatlowF4T(Watlow):
         return UNIT_BY_RTU if self.settings.serial_framing else UNIT_BY_TCP
 
     def identify(self) -> str:
-        if self.read_optional(MEASURED, 2) is None:
-            raise self.impostor(f"it has no register {MEASURED}")
+        measured = self.read_optional(MEASURED, 2)
+        if measured is None or not (any(measured) or self.told_unit()):
+            raise self.impostor(f"it has no temperature in register {MEASURED}")
         self.is_fahrenheit()
         return f"{self.title} {self.read_text(PART_NUMBER, 15)}".strip()
 

@@ -5,6 +5,7 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from os.path import realpath
 from typing import Any, Literal, Protocol
 
 from pvaging.instruments.clock import RealClock
@@ -66,6 +67,10 @@ class VisaPort:
         self.timeout_s = wire.timeout_s
         self._socket = address.upper().endswith("SOCKET")
         self._serial = address.upper().startswith("ASRL")
+        # A pseudo-terminal, such as a tunnel to a remote port, has no bits and refuses a parity.
+        self._virtual = self._serial and realpath(address[4:].split("::")[0]).startswith(
+            "/dev/pts/"
+        )
         self._pending = b""
         with _as_os_error():
             self._resource: Any = pyvisa.ResourceManager("@py").open_resource(
@@ -87,8 +92,9 @@ class VisaPort:
             resource.set_visa_attribute(constants.VI_ATTR_TCPIP_KEEPALIVE, True)
         elif self._serial:
             resource.baud_rate = wire.baud_rate
-            resource.data_bits = wire.data_bits
-            resource.parity = constants.Parity[wire.parity]
+            if not self._virtual:
+                resource.data_bits = wire.data_bits
+                resource.parity = constants.Parity[wire.parity]
             resource.stop_bits = constants.StopBits(wire.stop_bits * 10)
 
     def write(self, *messages: bytes) -> None:

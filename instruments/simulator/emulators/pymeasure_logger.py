@@ -68,9 +68,10 @@ class PyMeasureLoggerEmulator(Emulator):
         if names := self._channels.get(line):
             return ",".join(self._number(names.get(index)) for index in range(max(names) + 1))
         if "?" in line:
-            return str(self.state.get(line.partition("?")[0].upper(), 0))
-        header, _, value = line.rstrip(";").partition(" ")
-        self.state[header.upper()] = value
+            return str(self.state.get(line.partition("?")[0].upper().strip(":"), 0))
+        for command in line.split(";"):
+            header, _, value = command.strip().partition(" ")
+            self.state[header.upper().strip(":")] = value
         return None
 
     def _number(self, name: str | None) -> str:
