@@ -16,12 +16,14 @@ from pvaging.analysis.outdoor.record import OperatingRecord
 
 Day = np.datetime64
 
-WINDOWS_D = (7, 14, 28, 56)
+WINDOWS_D = (7, 14, 28, 56, 112, 182)
 """A verdict pools a week, or more of a dull season until the readings suffice."""
 _SHARP_PCT = 1.0
 """The first days serve as the initial power once they give it to within this."""
 _SUDDEN_PCT = 5.0
 """A last day that is so much worse than its week is a new fault, which pooling would hide."""
+_BEYOND_WEAK_LIGHT_PCT = 25.0
+_LEAST_DULL_READINGS = 3
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ def diagnose_days(module: Monitored) -> SampleDiagnosis:
         if isinstance(found, str):
             return SampleDiagnosis(module.id, "cannot_tell", f"no initial power: {found}")
         if not len(days := days[days > end]):
-            reason = "no reading follows the days that gave the initial power; give --initial"
+            reason = "no reading follows the days that gave the initial power; give --initial-power"
             return SampleDiagnosis(module.id, "cannot_tell", reason)
         initial = found
 
@@ -130,22 +132,34 @@ def _latest(
         if (pooled := judge(first, last)).status != "cannot_tell" or first == start:
             break
     decided = [day for day, each in daily.items() if day >= first and each.status != "cannot_tell"]
-    if not decided or (newest := daily[day := decided[-1]]).status != "abnormal":
-        return first, last, pooled
-    sudden = (newest.loss_pct or 0) - (pooled.loss_pct or 0) > _SUDDEN_PCT
-    if (sudden or pooled.status == "cannot_tell") and not _recovered(module, newest, day, last):
-        alone = f"{newest.reason}; this rests on one day, on which snow or dirt would look the same"
-        return day, day, replace(newest, reason=alone) if sudden else newest
+    lately = last - 1
+    if decided and (newest := daily[day := decided[-1]]).status == "abnormal":
+        loss_pct = newest.loss_pct or 0
+        recovered = _rough_loss_pct(module, newest, day + 1, last) < loss_pct / 2
+        if not recovered and loss_pct - (pooled.loss_pct or 0) > _SUDDEN_PCT:
+            alone = f"{newest.reason}; this rests on one day, on which snow would look the same"
+            return day, day, replace(newest, reason=alone)
+        if not recovered and pooled.status == "cannot_tell":
+            return day, day, newest
+        lately = max(lately, day + 1)
+    lately_pct = _rough_loss_pct(module, pooled, lately, last)
+    if pooled.status == "normal" and lately_pct > _BEYOND_WEAK_LIGHT_PCT:
+        reason = (
+            f"{pooled.reason}, but the last two days gave {lately_pct:.0f} % less than their light "
+            "should; look for snow, shade or a new fault"
+        )
+        pooled = replace(pooled, status="cannot_tell", reason=reason)
     return first, last, pooled
 
 
-def _recovered(module: Monitored, verdict: OperationDiagnosis, day: Day, last: Day) -> bool:
-    """Whether the light since an abnormal day, too dull for a fit, shows half its loss gone."""
-    since = module.operation(day + 1, last)
-    if not len(since.power_w) or verdict.initial_w is None or verdict.loss_pct is None:
-        return False
-    per_sun_w = np.median(1000 * since.power_w / since.irradiance_w_m2)
-    return bool(100 * (1 - per_sun_w / verdict.initial_w) < verdict.loss_pct / 2)
+def _rough_loss_pct(module: Monitored, verdict: OperationDiagnosis, first: Day, last: Day) -> float:
+    """The loss in days that may be too dull for a fit, taking power as linear; NaN if unknown."""
+    days = module.operation(first, last)
+    if len(days.power_w) < _LEAST_DULL_READINGS or verdict.initial_w is None:
+        return np.nan
+    return float(
+        100 * (1 - np.median(1000 * days.power_w / days.irradiance_w_m2) / verdict.initial_w)
+    )
 
 
 def _as_stages(

@@ -41,11 +41,11 @@ def diagnose_log(
         if record.day[-1] - record.day[0] < WINDOWS_D[0]:
             raise InputError(
                 f"{record.name}: is too short to hold its end against its first week; give the "
-                'initial power, as in --initial "250 W"'
+                'initial power, as in --initial-power "250 W"'
             )
         warnings.append(
-            "no --initial was given, so each module is held against its own first days; another "
-            "season, or dirt, can pass for a loss of a few per cent"
+            "no --initial-power was given, so each module is held against its own first days; "
+            "another season, or dirt, can pass for a loss of a few per cent"
         )
     swept = signatures.from_columns(file, record, gamma)
     modules = (
@@ -66,7 +66,7 @@ def _with_modelled_temperature(record: OperatingRecord) -> OperatingRecord:
     modules = {id: replace(each, temperature_c=modelled) for id, each in record.modules.items()}
     warning = (
         f"The module's temperature is not logged, and was {origin}; a module close to a roof runs "
-        "up to 20 K hotter, which against --initial passes for a loss of up to 8 %."
+        "up to 20 K hotter, which against --initial-power passes for a loss of up to 8 %."
     )
     return replace(record, modules=modules, warnings=[*record.warnings, warning])
 
@@ -80,7 +80,7 @@ def _diagnose_undated(
 ) -> Diagnosis:
     """Readings without a time are one period, with one fit for each module."""
     if initial is None:
-        raise InputError(f'{file.path}: needs the initial power; give it as in --initial "250 W"')
+        raise InputError(f'{file.path}: needs the initial power, as in --initial-power "250 W"')
     heat = fields.MODULE_TEMPERATURE if file.has(fields.MODULE_TEMPERATURE) else fields.TEMPERATURE
     factors = [fields.VOLTAGE, fields.CURRENT]
     if file.has(fields.POWER) or not file.has(*factors):

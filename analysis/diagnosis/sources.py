@@ -1,12 +1,12 @@
 """One diagnosis for every kind of source: a run, an outdoor log, or before and after values."""
 
 from os import PathLike
-from pathlib import Path
 
+from pvaging.analysis.degradation import stage_table
 from pvaging.analysis.diagnosis.losses import Measured
 from pvaging.analysis.diagnosis.operation import TOLERANCE_PCT, check_tolerance
 from pvaging.analysis.diagnosis.result import Diagnosis
-from pvaging.analysis.diagnosis.staged import diagnose_stages
+from pvaging.analysis.diagnosis.staged import STRESS, diagnose_stages
 from pvaging.analysis.diagnosis.stress import STRESS_WORDS, stress_from_words
 from pvaging.analysis.tables import ReadOptions, TableFile, fields, open_table
 from pvaging.results_schema import names
@@ -22,6 +22,8 @@ def diagnose(
     *,
     tolerance_pct: float | None = None,
     stress: str = "",
+    initial: str | None = None,
+    stabilised: str | None = None,
     initial_w: float | None = None,
     gamma_pct_k: float | None = None,
     options: ReadOptions | None = None,
@@ -29,8 +31,9 @@ def diagnose(
     """Whether each module has lost more than the tolerance, and the likely causes if so.
 
     The tolerance is an outdoor run's own, or else 1 %. ``stress`` adds, in words, what the source
-    does not show. ``initial_w`` and ``gamma_pct_k`` are for operating data: without them a log is
-    held against its own first week, and γ is assumed.
+    does not show. ``initial`` and ``stabilised`` name the stages to count from. ``initial_w`` and
+    ``gamma_pct_k`` are for operating data: without them a log is held against its own first week,
+    and γ is assumed.
     """
     if (told := stress_from_words(stress)) is None:
         raise InputError(
@@ -41,23 +44,30 @@ def diagnose(
     outdoors, own_pct = _monitored(source) if isinstance(source, Run) else (None, TOLERANCE_PCT)
     tolerance_pct = own_pct if tolerance_pct is None else tolerance_pct
     check_tolerance(tolerance_pct)
-    initial = None if initial_w is None else Measured(initial_w)
-    # The outdoor analyses are imported where they are needed: a table of flashes starts faster.
-    if outdoors:
-        from pvaging.analysis.diagnosis.outdoors import diagnose_rig
-
-        return diagnose_rig(outdoors, tolerance_pct, told, initial, gamma_pct_k)
-    if not isinstance(source, Run) and _is_log(file := open_table(Path(source), options)):
-        from pvaging.analysis.diagnosis.outdoors import diagnose_log
-
-        return diagnose_log(file, tolerance_pct, told, initial, gamma_pct_k)
-    if initial_w is not None or gamma_pct_k is not None:
-        place = f"run '{source.header.name}'" if isinstance(source, Run) else source
-        raise InputError(
-            f"{place}: --initial and --gamma are for operating data (power, irradiance and "
-            "module temperature), and this holds stages at STC; leave them out"
+    place = f"run '{source.header.name}'" if isinstance(source, Run) else source
+    operating = outdoors if isinstance(source, Run) else _open_log(source, options)
+    if operating is None:
+        if initial_w is not None or gamma_pct_k is not None:
+            raise InputError(
+                f"{place}: --initial-power and --gamma are for operating data (power, irradiance "
+                "and module temperature), and this holds stages at STC; leave them out"
+            )
+        table = stage_table(source, options, extra=[STRESS], initial=initial, stabilised=stabilised)
+        return diagnose_stages(
+            table, source if isinstance(source, Run) else None, tolerance_pct, told
         )
-    return diagnose_stages(source, tolerance_pct, told, options)
+    if initial is not None or stabilised is not None:
+        raise InputError(
+            f"{place}: --initial and --stabilised name stages, and this holds operating data; give "
+            'a power to count from as in --initial-power "250 W"'
+        )
+    # Imported here, so that a table of flashes does not wait for the outdoor analyses.
+    from pvaging.analysis.diagnosis.outdoors import diagnose_log, diagnose_rig
+
+    power = None if initial_w is None else Measured(initial_w)
+    if isinstance(operating, Run):
+        return diagnose_rig(operating, tolerance_pct, told, power, gamma_pct_k)
+    return diagnose_log(operating, tolerance_pct, told, power, gamma_pct_k)
 
 
 def _monitored(run: Run) -> tuple[Run | None, float]:
@@ -71,6 +81,10 @@ def _monitored(run: Run) -> tuple[Run | None, float]:
         if len(run.stages) > 1 and run.stages[-1].elapsed_s >= last_s:
             outdoors = None
     return outdoors, last_step.get("tolerance_pct", TOLERANCE_PCT)
+
+
+def _open_log(path: str | PathLike[str], options: ReadOptions | None) -> TableFile | None:
+    return file if _is_log(file := open_table(path, options)) else None
 
 
 def _is_log(file: TableFile) -> bool:

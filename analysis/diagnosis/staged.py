@@ -2,13 +2,11 @@
 
 from collections.abc import Sequence
 from math import isnan
-from os import PathLike
 from typing import NamedTuple
 
 import pandas as pd
 
-from pvaging.analysis.degradation import stage_table
-from pvaging.analysis.degradation.stages import baselines, spans
+from pvaging.analysis.degradation.stages import StageTable, baselines, spans
 from pvaging.analysis.diagnosis.causes import Finding, find_causes
 from pvaging.analysis.diagnosis.losses import Measured, measurements, split_loss
 from pvaging.analysis.diagnosis.operation import describe_loss, judge_loss
@@ -19,10 +17,10 @@ from pvaging.analysis.diagnosis.result import (
     without_cause,
 )
 from pvaging.analysis.diagnosis.stress import STRESS_WORDS, Stress, stress_from_words
-from pvaging.analysis.tables import Field, ReadOptions
+from pvaging.analysis.tables import Field
 from pvaging.results_schema.run import Run
 
-_STRESS = Field(
+STRESS = Field(
     "stress",
     "stress, stressor, stress type, belastung, beanspruchung, estres, esfuerzo",
     kind="text",
@@ -42,29 +40,25 @@ class _Stage(NamedTuple):
 
 
 def diagnose_stages(
-    source: Run | str | PathLike[str],
-    tolerance_pct: float,
-    told: Stress,
-    options: ReadOptions | None,
+    table: StageTable, run: Run | None, tolerance_pct: float, told: Stress
 ) -> Diagnosis:
-    """``told`` is stress that the source does not show, which every sample saw."""
-    table = stage_table(source, options, extra=[_STRESS])
+    """``run`` is where the table is from. ``told`` is further stress, which every sample saw."""
     rows, ids = _stages(table.frame), table.frame["sample"].tolist()
     histories = {ids[span.start]: _measured_only(rows[span]) for span in spans(table.frame)}
     warnings = list(table.warnings)
-    if isinstance(source, Run):
-        histories = {each.id: histories.get(each.id, []) for each in source.header.samples}
-        stresses = {id: _recorded(source, id, stages, told) for id, stages in histories.items()}
+    if run:
+        histories = {each.id: histories.get(each.id, []) for each in run.header.samples}
+        stresses = {id: _recorded(run, id, stages, told) for id, stages in histories.items()}
     else:
         stresses = _stated(histories, told, warnings)
         warnings += _inconsistencies(table.frame)
     samples = [_sample(id, histories[id], stresses[id], tolerance_pct) for id in histories]
-    if isinstance(source, Run):
+    if run:
         warnings += [
             f"the control sample {each.id} saw no stress, yet lost {each.loss_pct:.2f} %: the "
             "measurement may have drifted, which would count as a loss of every other sample too"
             for each in samples
-            if each.status == "abnormal" and source.sample(each.id).control
+            if each.status == "abnormal" and run.sample(each.id).control
         ]
     return Diagnosis(samples, tolerance_pct, table.simulated, table.source, warnings)
 

@@ -10,7 +10,7 @@ import numpy as np
 from pvaging.analysis.outdoor import reduction, seasons
 from pvaging.analysis.outdoor.loading import OutdoorSource, read_record
 from pvaging.analysis.outdoor.logs import read_log
-from pvaging.analysis.outdoor.pairs import Pair, pairs_in, read_pairs
+from pvaging.analysis.outdoor.pairs import Pair, overridden, pairs_in, read_pairs
 from pvaging.analysis.outdoor.record import OperatingRecord
 from pvaging.analysis.outdoor.reduction import Interval, PairReduction, annual_pct
 from pvaging.analysis.outdoor.seasons import Means, MonthWeather
@@ -82,7 +82,7 @@ def compare_modules(
         "aged_nameplate_w": aged_nameplate_w,
         "reference_nameplate_w": reference_nameplate_w,
     }
-    common = Pair("aged", "reference").updated(for_all)
+    common = overridden(Pair("aged", "reference"), for_all)
     given = read_pairs(pairs) if isinstance(pairs, str | PathLike) else pairs
     if isinstance(source, str | PathLike) and not is_run(source):
         file = open_table(source, options)
@@ -92,7 +92,7 @@ def compare_modules(
             return _compare_table(file, common, hemisphere)
         source = _read_log(file)
     record = read_record(source)
-    paired = [pair.updated(for_all) for pair in pairs_in(record, given)]
+    paired = [overridden(pair, for_all) for pair in pairs_in(record, given)]
     return _compare_record(record, paired, window_min, hemisphere)
 
 

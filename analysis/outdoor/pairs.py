@@ -63,10 +63,11 @@ class Pair:
             )
         return None
 
-    def updated(self, given: Mapping[str, float | None]) -> "Pair":
-        """This pair with those of the values that are not None."""
-        known = {name: value for name, value in given.items() if value is not None}
-        return replace(self, **known)  # type: ignore[arg-type]
+
+def overridden(pair: Pair, given: Mapping[str, float | None]) -> Pair:
+    """The pair with those of the values that are not None."""
+    known = {name: value for name, value in given.items() if value is not None}
+    return replace(pair, **known)  # type: ignore[arg-type]
 
 
 def read_pairs(path: str | PathLike[str]) -> list[Pair]:
@@ -93,7 +94,7 @@ def pairs_in(record: OperatingRecord, given: Sequence[Pair]) -> list[Pair]:
     labels = {name: module.label for name, module in record.modules.items()}
     pairs = [
         replace(pair, aged=record.module_id(pair.aged), reference=record.module_id(pair.reference))
-        for pair in given or declared or pairs_by_name(labels, record.name)
+        for pair in given or declared or _pairs_by_name(labels, record.name)
     ]
     aged = [pair.aged for pair in pairs]
     for pair in pairs:
@@ -118,7 +119,7 @@ def _with_labels(pair: Pair, record: OperatingRecord) -> Pair:
     )
 
 
-def pairs_by_name(labels: Mapping[str, str], where: str) -> list[Pair]:
+def _pairs_by_name(labels: Mapping[str, str], where: str) -> list[Pair]:
     """Pair "aged 1" with "ref 1", or every aged module with the only reference.
 
     ``labels`` has, for each module's name, whatever else is known of its role and its pair.

@@ -12,6 +12,7 @@ import numpy as np
 from pvaging.analysis.diagnosis import Diagnosis, diagnose
 from pvaging.analysis.diagnosis.fitting import PowerFit
 from pvaging.analysis.diagnosis.losses import LossShares
+from pvaging.analysis.diagnosis.operation import judge_loss
 from pvaging.analysis.diagnosis.result import SampleDiagnosis, StageDiagnosis
 from pvaging.analysis.resource import Resource, residual_resource
 from pvaging.analysis.resource.samples import POWER_LIMIT, RESISTANCE_LIMIT, NothingMeasured
@@ -144,7 +145,10 @@ def _figures(samples: Sequence[SampleDiagnosis], tolerance_pct: float) -> list[B
         draw = partial(_draw_losses, known, tolerance_pct)
         figures.append(Figure("Where the power went", draw, 1.5 + 0.35 * len(known)))
     if staged := [each for each in samples if len(each.stages) > 1]:
-        figures.append(Figure("The loss over time", partial(_draw_stages, staged, tolerance_pct)))
+        faint = "; faint on days that cannot tell" * any(each.operation for each in staged)
+        figures.append(
+            Figure(f"The loss over time{faint}", partial(_draw_stages, staged, tolerance_pct))
+        )
     if operated := [each for each in samples if each.operation and len(each.operation.power_w)]:
         figures.append(
             Figure("Power at 25 °C, fitted and read at 1000 W/m²", partial(_draw_fits, operated))
@@ -193,12 +197,13 @@ def _draw_stages(
     places = {name: np.datetime64(name) if outdoors else x for x, name in enumerate(names)}
     lines = []
     for sample, marker in zip(samples, _MARKERS, strict=False):
-        decided = [each for each in sample.stages if each.status != "cannot_tell"]
-        points = (
-            np.array([places[s.stage] for s in decided]),
-            np.array([s.loss_pct for s in decided]),
-        )
-        lines += axes.plot(*points, marker=marker, ls="" if outdoors else "-", ms=4)
+        # Undecided days are drawn too, or those near the tolerance would be missing from the trend.
+        shown = [each for each in sample.stages if _is_plausible(each.loss_pct)]
+        x, y = np.array([places[s.stage] for s in shown]), np.array([s.loss_pct for s in shown])
+        decided = np.array([each.status != "cannot_tell" for each in shown], dtype=bool)
+        lines += axes.plot(x[decided], y[decided], marker=marker, ls="" if outdoors else "-", ms=4)
+        faint = {"color": lines[-1].get_color(), "alpha": 0.25, "mfc": "none", "ms": 3, "zorder": 1}
+        axes.plot(x[~decided], y[~decided], marker, **faint)
     lines.append(axes.axhline(tolerance_pct, color="C6", ls="--", lw=1))
     if not outdoors:
         ticks = range(0, len(names), len(names) // 14 + 1)
@@ -206,6 +211,10 @@ def _draw_stages(
     axes.set_ylabel("Loss of power [%]")
     labels = [*(sample.id[:24] for sample in samples), "Tolerance"]
     axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _is_plausible(loss_pct: float | None) -> bool:
+    return loss_pct is not None and judge_loss(loss_pct, 0.0) != "cannot_tell"
 
 
 def _draw_fits(samples: Sequence[SampleDiagnosis], figure: "matplotlib.figure.Figure") -> None:

@@ -31,6 +31,12 @@ def diagnose(
         ),
     ] = "",
     initial: Annotated[
+        str | None, typer.Option(metavar="STAGE", help="The stage that the loss counts from.")
+    ] = None,
+    stabilised: Annotated[
+        str | None, typer.Option(metavar="STAGE", help="The stage that the causes count from.")
+    ] = None,
+    initial_power: Annotated[
         str | None,
         typer.Option(metavar="WATTS", help='For operating data, the initial power: "250 W".'),
     ] = None,
@@ -52,7 +58,9 @@ def diagnose(
         file,
         tolerance_pct=quantity("--tolerance", tolerance, "%"),
         stress=stress,
-        initial_w=quantity("--initial", initial, "W"),
+        initial=initial,
+        stabilised=stabilised,
+        initial_w=quantity("--initial-power", initial_power, "W"),
         gamma_pct_k=quantity("--gamma", gamma, "%/K"),
         options=options,
     )

@@ -69,6 +69,8 @@ def test_the_diagnosis_is_followed_stage_by_stage(cli, table, tmp_path):
     )
     stages = diagnose(path).samples[0].stages
     assert [each.causes for each in stages] == [[], ["discoloration"], ["cell_crack"]]
+    (late,) = cli("diagnose", path, "--initial", "Second", "--json").json["samples"]
+    assert (late["initial_w"], len(late["stages"])) == (244, 1)
     shown = cli("diagnose", path, "--plot", tmp_path / "plot.svg")
     assert "electroluminescence" in shown.out
     assert (tmp_path / "plot.svg").stat().st_size > 1000
@@ -102,7 +104,7 @@ def test_stage_names_tell_the_stress_with_a_warning(table):
         (["--tolerance", "-1"], "tolerance"),
         (["--tolerance", "nan"], "--tolerance"),
         (["--stress", "gremlins"], "gremlins"),
-        (["--initial", "250 W"], "operating data"),
+        (["--initial-power", "250 W"], "operating data"),
     ],
 )
 def test_bad_flags_are_refused(cli, table, flags, words):
@@ -159,7 +161,15 @@ def log(path, losses, peak=1000):
 
 
 def test_a_log_is_held_against_the_initial_power(cli, tmp_path):
-    flags = ["--gamma", GAMMA, "--initial", "0.25 kW", "--json", "--plot", tmp_path / "fit.png"]
+    flags = [
+        "--gamma",
+        GAMMA,
+        "--initial-power",
+        "0.25 kW",
+        "--json",
+        "--plot",
+        tmp_path / "fit.png",
+    ]
     (worn,) = cli("diagnose", log(tmp_path / "a.csv", [6, 6]), *flags).json["samples"]
     (dull,) = cli("diagnose", log(tmp_path / "b.csv", [6], peak=350), *flags).json["samples"]
     assert (worn["status"], worn["corrected_power_w"]) == ("abnormal", pytest.approx(235))
@@ -193,6 +203,12 @@ def test_a_day_of_snow_that_has_melted_is_no_fault(tmp_path):
     assert (sample.status, sample.stages[-2].status) == ("normal", "abnormal")
 
 
+def test_a_fault_in_dull_days_is_not_called_normal(tmp_path):
+    path = log(tmp_path / "a.csv", [0] * 5 + [60] * 2, peak=[1000] * 5 + [400] * 2)
+    (sample,) = diagnose(path, gamma_pct_k=GAMMA, initial_w=250).samples
+    assert (sample.status, "the last two days" in sample.reason) == ("cannot_tell", True)
+
+
 def test_an_assumed_gamma_is_warned_of_and_widens_the_interval(tmp_path):
     worn, slight = (diagnose(log(tmp_path / "a.csv", [loss]), initial_w=250) for loss in (8, 1.5))
     assert "-0.4 %/K was assumed" in worn.warnings[0]
@@ -224,7 +240,12 @@ def test_a_power_that_contradicts_its_factors_is_warned_of(table):
 
 
 @pytest.mark.parametrize(
-    ("flags", "words"), [(["--gamma", "-0.004"], "%/K"), (["--gamma", "-0.4"], "--initial")]
+    ("flags", "words"),
+    [
+        (["--gamma", "-0.004"], "%/K"),
+        (["--gamma", "-0.4"], "--initial-power"),
+        (["--initial", "250 W"], "--initial-power"),
+    ],
 )
 def test_a_log_names_the_flag_that_it_needs(cli, tmp_path, flags, words):
     outcome = cli("diagnose", log(tmp_path / "a.csv", [0]), *flags)
