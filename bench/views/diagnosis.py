@@ -202,8 +202,10 @@ def _draw_stages(
         x, y = np.array([places[s.stage] for s in shown]), np.array([s.loss_pct for s in shown])
         decided = np.array([each.status != "cannot_tell" for each in shown], dtype=bool)
         lines += axes.plot(x[decided], y[decided], marker=marker, ls="" if outdoors else "-", ms=4)
-        faint = {"color": lines[-1].get_color(), "alpha": 0.25, "mfc": "none", "ms": 3, "zorder": 1}
-        axes.plot(x[~decided], y[~decided], marker, **faint)
+        colour = lines[-1].get_color()
+        axes.plot(
+            x[~decided], y[~decided], marker, c=colour, alpha=0.25, mfc="none", ms=3, zorder=1
+        )
     lines.append(axes.axhline(tolerance_pct, color="C6", ls="--", lw=1))
     if not outdoors:
         ticks = range(0, len(names), len(names) // 14 + 1)
