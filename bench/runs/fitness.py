@@ -198,6 +198,9 @@ def _overload(name: str, rated: Rating, size: Rating, samples: str) -> Iterator[
     if over := [pair for pair in pairs if pair[0] > pair[1]]:
         needed = " and ".join(f"{need:.3g} {unit}" for need, _, unit in over)
         given = " and ".join(f"{limit:g} {unit}" for _, limit, unit in over)
+        given += f" at {size.voltage_v:.3g} V" * (
+            pairs[1] in over and pairs[1][1] < rated.current_a
+        )
         yield f"{samples} needs {needed}, and {name} is rated {given}; use a larger instrument"
 
 

@@ -22,6 +22,7 @@ class AimTTiLD400P(ScpiDriver, LoadDriver):
     """Remote sensing is chosen by a switch on its rear panel."""
 
     title = "Aim-TTi LD400P"
+    counterpart = "PyMeasure's LD400P"
     Settings = AimTTiLD400PSettings
     identity_pattern = r",\s*LD400"
     error_query = "EER?"

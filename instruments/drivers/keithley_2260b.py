@@ -31,6 +31,7 @@ class Keithley2260BSettings(SourceSettings):
 
 class Keithley2260B(ScpiDriver, SourceDriver):
     title = "Keithley 2260B"
+    counterpart = "PyMeasure's Keithley2260B"
     roles = ("supply",)
     Settings = Keithley2260BSettings
     identity_pattern = r"Keithley.*2260B"

@@ -29,6 +29,7 @@ class Keithley2400Settings(SourceMeterSettings):
 
 class Keithley2400(SourceMeter):
     title = "Keithley 2400 series"
+    counterpart = "PyMeasure's Keithley2400"
     Settings = Keithley2400Settings
     settings: Keithley2400Settings
     identity_pattern = r"Keithley.*MODEL 24[0-4]\d"

@@ -30,6 +30,7 @@ class Keithley2450Settings(SourceMeterSettings):
 
 class Keithley2450(SourceMeter):
     title = "Keithley 2450, 2460 or 2461"
+    counterpart = "PyMeasure's Keithley2450"
     Settings = Keithley2450Settings
     settings: Keithley2450Settings
     identity_pattern = r"Keithley.*MODEL 24[56]\d"

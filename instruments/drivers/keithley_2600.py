@@ -55,6 +55,7 @@ class Keithley2600Settings(SourceMeterSettings):
 
 class Keithley2600(SourceMeter):
     title = "Keithley 2600 series"
+    counterpart = "PyMeasure's Keithley2600"
     Settings = Keithley2600Settings
     identity_pattern = r"Keithley.*Model 26\d\d"
     assignment = "{}={}"

@@ -9,7 +9,6 @@ from pydantic import field_validator, model_validator
 
 from pvaging.instruments.drivers.base import number
 from pvaging.instruments.drivers.lamps import DimmableLamp, LampSettings
-from pvaging.instruments.errors import OtherModelError
 from pvaging.instruments.link import Wire
 from pvaging.results_schema.units import Seconds, Watts
 
@@ -21,7 +20,7 @@ MOST_STRIKES = 3
 
 
 class NewportArcSettings(LampSettings):
-    model: Literal["69920", "69907"]
+    model: Literal["69920", "69907"] | None = None
     lamp_power: Watts
     """The lamp's rating, at which it gives ``irradiance``."""
     power_min: Watts | None = None
@@ -31,7 +30,7 @@ class NewportArcSettings(LampSettings):
 
     @classmethod
     def example(cls) -> dict[str, Any]:
-        return {"model": "69920", "lamp_power": "150 W"}
+        return {"lamp_power": "150 W"}
 
     @field_validator("model", mode="before")
     @classmethod
@@ -43,8 +42,8 @@ class NewportArcSettings(LampSettings):
         least, most = self.power_span_w
         if not least <= self.lamp_power <= most:
             raise ValueError("lamp_power must lie from power_min to power_max; correct them")
-        if most > MOST_W[self.model]:
-            raise ValueError(f"the {self.model} gives {MOST_W[self.model]:g} W at most; lower it")
+        if most > (rated_w := MOST_W[self.model or "69920"]):
+            raise ValueError(f"the supply gives {rated_w:g} W at most; lower the lamp's power")
         return self
 
     @property
@@ -74,9 +73,11 @@ class NewportArc(DimmableLamp):
 
     def identify(self) -> str:
         identity = super().identify()
-        if self.settings.model not in identity:
-            mend = f"not as model {self.settings.model}; correct its model in bench.toml"
-            raise OtherModelError(f"{self.name}: answers as {identity!r:.80}, {mend}", identity)
+        if (self.settings.model or "") not in identity:
+            raise self.error(
+                f"answers as {identity!r:.80}, not as model {self.settings.model}; "
+                "correct its model in bench.toml"
+            )
         return f"Newport {identity}"
 
     def set_up(self) -> None:

@@ -52,6 +52,7 @@ class TDKGenesys(ScpiDriver, SourceDriver):
     """Its language is not SCPI, but it too reads each setting back by the header and ``?``."""
 
     title = "TDK-Lambda Genesys"
+    counterpart = "PyMeasure's TDK_Gen40_38"
     roles = ("supply",)
     Settings = TDKGenesysSettings
     settings: TDKGenesysSettings

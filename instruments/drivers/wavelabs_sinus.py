@@ -125,7 +125,7 @@ class WavelabsSinus(DimmableLamp):
     def _request(self, element: str, repeat: bool = True, **attributes: str) -> dict[str, str]:
         sequence = str(next(self._sequence))
         root = ElementTree.Element("WLRC")
-        ElementTree.SubElement(root, element, iSeq=sequence, **attributes)
+        ElementTree.SubElement(root, element, {"iSeq": sequence, **attributes})
         reply = self.link.exchange(
             [ElementTree.tostring(root)], lambda port: _reply(port, sequence), repeat=repeat
         )

@@ -66,13 +66,13 @@ class NewportArcEmulator(LineEmulator):
         return ACCEPTED
 
     def _limit_w(self) -> float:
-        return MOST_W[self.settings.model]
+        return MOST_W[self.settings.model or "69920"]
 
     def _report(self, query: str) -> str:
         state, watts = self.state, self._watts()
         status = LAMP_ON * state["on"] + POWER_MODE * state["power_mode"] + FAULT * state["fault"]
         return {
-            "IDN?": f"{self.settings.model} simulated",
+            "IDN?": f"{self.settings.model or '69920'} simulated",
             "STB?": f"STB{status + INTERLOCK_CLOSED:02X}",
             "ESR?": ACCEPTED,
             "WATTS?": f"{watts:04d}",
