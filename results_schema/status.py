@@ -24,10 +24,10 @@ class Question(Record):
         """The flags of ``pvaging answer`` that fit."""
         example = '"500 Mohm"' if self.value.endswith("_ohm") else f'"1 {unit_of(self.value)}"'
         return {
-            "confirmation": "answer with no flag to confirm it, or with --fail",
-            "value": f"answer with --sample ID --value {example}",
-            "visual": "answer with --sample ID and --pass or --fail, and any --text and --photo",
-            "flash": 'answer with --flash FILE, or with --sample ID --value "370 W"',
+            "confirmation": "give no flag to confirm it, or --fail",
+            "value": f"give --sample ID --value {example}",
+            "visual": "give --sample ID and --pass or --fail, and any --text and --photo",
+            "flash": 'give --flash FILE, or --sample ID --value "370 W"',
         }[self.expects]
 
 

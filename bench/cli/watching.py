@@ -65,7 +65,7 @@ def _calls(status: Status) -> list[str]:
     if question := status.question:
         return [
             *status.alarms,
-            f"{question.prompt} Use `pvaging answer`: {question.how_to_answer()}.",
+            f"{question.prompt} With `pvaging answer`, {question.how_to_answer()}.",
         ]
     return list(status.alarms)
 

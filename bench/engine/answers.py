@@ -37,7 +37,8 @@ def enter(book: Logbook, answer: Answer) -> str:
         f"entry {numbers[0]}" if len(numbers) == 1 else f"entries {numbers[0]} to {numbers[-1]}"
     )
     if needed > 0:
-        return f"Recorded as {entries}. Still to answer: {needed} of {', '.join(left)}."
+        some = f"{needed} of " if needed < len(left) else ""
+        return f"Recorded as {entries}. Still to answer: {some}{', '.join(left)}."
     return f"Recorded as {entries}. The step is answered."
 
 

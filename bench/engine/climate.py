@@ -39,11 +39,10 @@ class ClimateControl:
         if self._drying(demand, reading, dt_s):
             self._dry(state.reference_c, reading)
             return
-        modules_c = self._modules_c(reading)
         gap_k = demand.temperature_c - state.reference_c
         reach_k = abs(gap_k) if demand.rate_k_h is None else demand.rate_k_h * dt_s / 3600
         state.reference_c += _clamp(gap_k, -reach_k, reach_k)
-        offset_k = self._offset_k(demand, state.reference_c, modules_c, reading, dt_s)
+        offset_k = self._offset_k(demand, state.reference_c, reading, dt_s)
         self._send(state.reference_c + offset_k, self._humidity_pct(demand, reading))
 
     def keep(self, demand: ClimateDemand, reading: Reading, dt_s: float = 0.0) -> None:
@@ -79,8 +78,9 @@ class ClimateControl:
     def _dry(self, reference_c: float, reading: Reading) -> None:
         self._send(min(reference_c, reading[names.AIR_TEMPERATURE] + 2), _DRY_PCT)
 
-    def _modules_c(self, reading: Reading) -> list[float]:
-        modules_c = (reading[channel] for channel in self._sensors.module_channels)
+    def _modules_c(self, reading: Reading, only: str | None = None) -> list[float]:
+        channels = [only] if only else self._sensors.module_channels
+        modules_c = (reading[channel] for channel in channels)
         return [each for each in modules_c if not isnan(each)]
 
     def _drying(self, demand: ClimateDemand, reading: Reading, dt_s: float) -> bool:
@@ -106,7 +106,6 @@ class ClimateControl:
         self,
         demand: ClimateDemand,
         reference_c: float,
-        modules_c: list[float],
         reading: Reading,
         dt_s: float,
     ) -> float:
@@ -114,7 +113,9 @@ class ClimateControl:
         state = self._state
         if not demand.steer:
             state.offset_k = 0.0
-        if not demand.steer or not modules_c:
+            return 0.0
+        modules_c = self._modules_c(reading, demand.steer_by)
+        if not modules_c:
             return state.offset_k
         error_k = reference_c - (min(modules_c) + max(modules_c)) / 2
         lag_k = reading[names.TEMPERATURE_SETPOINT] - reading[names.AIR_TEMPERATURE]

@@ -54,7 +54,8 @@ def steps_left(book: Logbook) -> list[Step]:
         if isinstance(repeat, Repeat) and (times := repeat.times - rounds - 1):
             left.append(repeat.model_copy(update={"times": times}))
         left += steps[index + 1 :]
-    return left + [step for steps in book.plan[progress.test + 1 :] for step in steps]
+    lit: list[Step] = [progress.outputs.light] if progress.outputs.light else []  # paces a dose
+    return lit + left + [step for steps in book.plan[progress.test + 1 :] for step in steps]
 
 
 def _levels(book: Logbook) -> list[Sequence[Step]]:

@@ -82,7 +82,7 @@ class Engine:
         if progress.readings:
             book.entered_utc = self._rig.clock.now()
         else:
-            book.event("started", f"Started on {len(book.samples)} sample(s)")
+            book.event("started", f"Started on {', '.join(each.id for each in book.samples)}")
         self._devices.set_up()
         self._switch_off()
         self._await_instruments()

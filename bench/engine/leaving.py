@@ -3,6 +3,7 @@
 import errno
 import traceback
 
+from pvaging.bench.engine.activities.asking import NOT_AT_ROOM
 from pvaging.bench.engine.activities.station import Station
 from pvaging.bench.engine.climate import ClimateControl
 from pvaging.bench.engine.controls import Controls
@@ -34,6 +35,7 @@ def make_safe(station: Station, climate: ClimateControl | None) -> list[str]:
 
 
 def explain(error: BaseException, book: Logbook, controls: Controls) -> None:
+    controls.on_status = None  # it may be what failed
     if isinstance(error, KeyboardInterrupt | SystemExit):
         controls.stop = "Stopped"
         return
@@ -60,7 +62,9 @@ def take_leave(
     chamber = ""
     if station.devices.rig.chamber:
         silent = station.devices.troubles(station.devices.rig.chamber)
-        chamber = "; the chamber " + ("does NOT answer" if silent else "holds its climate")
+        ended = state == book.progress.ending and NOT_AT_ROOM not in book.progress.raised
+        left = "is at room climate" if ended else "holds its climate"
+        chamber = f"; the chamber {'does NOT answer' if silent else left}"
     reason = (state == "interrupted" and controls.stop) or _REASONS[state]
     controls.farewell = f"{reason}. {outputs}{chamber}."
     if state == "interrupted" or state == "finished":

@@ -25,6 +25,8 @@ class ClimateDemand:
     rate_k_h: float | None = None
     steer: bool = False
     """Whether the air is offset until the modules have the temperature."""
+    steer_by: str | None = None
+    """The one module's channel that counts then; None centres them all."""
     condensation: bool = False
     dry_first: bool = False
 

@@ -53,8 +53,6 @@ class Saver:
     def close(self, state: RunState) -> None:
         """The last commit and files of this process. The last alerts leave whatever fails."""
         controls = self._controls
-        if controls.failure:
-            controls.on_status = None  # it may be what failed
         release_room(self._book.journal.folder)
         try:
             # Whoever sees that a run has ended must find its last results published.

@@ -64,17 +64,17 @@ def status_view(status: "RunStatus") -> list[Block]:
     ]
     blocks: list[Block] = [
         Facts([(label, value) for label, value in rows if value]),
-        Table(
-            ["Sample", "In band [h]", "Cycles", "Dose [kWh/m²]"], exposure, "Exposure in this test"
-        ),
-        *(Text(alarm, "bad") for alarm in status.alarms),
     ]
+    if any(each.hours or each.cycles for each in status.exposure.values()):
+        headers = ["Sample", "In band [h]", "Cycles", "Dose [kWh/m²]"]
+        blocks.append(Table(headers, exposure, "Exposure in this test"))
+    blocks += [Text(alarm, "bad") for alarm in status.alarms]
     if status.message:
         blocks.append(Text(status.message))
     if question := status.question:
         samples = f" Samples: {', '.join(question.samples)}." if question.samples else ""
         blocks.append(Text(f"Waiting for the operator: {question.prompt}{samples}", "warning"))
-        blocks.append(Text(f"Use `pvaging answer {status.run}`: {question.how_to_answer()}."))
+        blocks.append(Text(f"With `pvaging answer {status.run}`, {question.how_to_answer()}."))
     if not over and not status.live:
         blocks.append(Text(f"To go on: pvaging resume {status.run}"))
     elif over:
@@ -97,7 +97,7 @@ def readings_line(readings: Mapping[str, float | None]) -> str:
         if quantity in shown and (value is not None or quantity != names.POWER):
             owner = sample or ("air" if quantity == names.AIR_TEMPERATURE else "")
             unit = "% RH" if quantity == names.HUMIDITY else names.unit_of(quantity)
-            parts.append(f"{owner} {number(value, '.1f')} {unit}".strip())
+            parts.append(f"{owner} {number(value, 'z.1f')} {unit}".strip())
     return ", ".join(parts)
 
 

@@ -82,7 +82,8 @@ class Simulator:
                 self._disturb_link(fault, begins)
             else:
                 self._disturb_world(fault, begins)
-        self.world.advance(now_s)
+        if now_s != self.world.seconds:
+            self.world.advance(now_s)
 
     def _next_time(self) -> float:
         return self._timeline[self._passed][0] if self._passed < len(self._timeline) else math.inf

@@ -239,8 +239,10 @@ class World:
     def _point(self, instrument: str, heat: bool = False) -> tuple[float, float]:
         if not heat and (point := self._points.get(instrument)):
             return point
-        string = self.diodes(instrument)
         set_v, forward_a = self._sources.get(instrument, (None, None))
+        if not self.irradiance_w_m2 and forward_a is None and (set_v or 0.0) >= 0:
+            return 0.0, 0.0  # half of an outdoor run is night, which needs no diode solved
+        string = self.diodes(instrument)
         if not string:
             voltage_v, current_a = (set_v or 0.0) if forward_a else 0.0, 0.0
         elif set_v is None:

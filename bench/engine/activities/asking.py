@@ -9,6 +9,7 @@ from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.status import Question
 
 LONGEST_WIND_DOWN_S = 4 * 3600.0
+NOT_AT_ROOM = "not at room"
 _SAFE_TO_OPEN = Conditions(temperature_c=Band.around(ROOM_C, 5))
 
 
@@ -31,7 +32,7 @@ def wind_down(station: Station, interval: Interval) -> bool:
     progress.step.spent_s += interval.seconds
     if progress.step.spent_s > LONGEST_WIND_DOWN_S:
         message = "The chamber has not reached room climate; take care when opening it."
-        station.book.raise_alarm("not at room", "warning", message)
+        station.book.raise_alarm(NOT_AT_ROOM, "warning", message)
         return True
     return at_room_climate(station, interval)
 

@@ -113,7 +113,11 @@ def post_answer(recording: TheRun, folder: _Folder, answer: Annotated[Answer, Fo
 def _without_flags(refusal: str) -> str:
     """A refusal in the terms of a form, not of the command line."""
     refusal = re.sub(r"^--\w+: ", "", refusal)
-    return re.sub(r"; answer with .*", "; give the sample, and one value, finding or file", refusal)
+    return re.sub(
+        r"; give (no flag|--sample ID|--flash FILE).*",
+        "; give the sample, and one value, finding or file",
+        refusal,
+    )
 
 
 def _stored(uploads: Iterable[UploadFile | None], scratch: str) -> list[Path]:

@@ -129,7 +129,7 @@ def chamber_only(tmp_path):
 def test_a_chamber_alone_runs_on_flash_files_matched_by_serial(chamber_only):
     lab = chamber_only
     receipt = flash(lab, M2=368, M9=300)
-    assert "Still to answer: 1 of M1" in receipt.message and "other modules" in receipt.warnings[0]
+    assert "Still to answer: M1" in receipt.message and "other modules" in receipt.warnings[0]
     assert lab.resume().question.samples == ("M1",)
     with pytest.raises(InputError, match="has no flash of SN1; it lists sn9"):
         flash(lab, M9=300)
