@@ -12,6 +12,7 @@ from pvaging.analysis.conformance.limits import limits_of, marks_of
 from pvaging.analysis.conformance.requirements import Loop, Phase, Programme, Requirement
 from pvaging.procedures.outline import unfold
 from pvaging.procedures.steps import Hold, Light, Ramp, Repeat, Step
+from pvaging.results_schema.conditions import Band
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Limit, PlannedTest
 from pvaging.results_schema.settings import Settings
@@ -125,8 +126,19 @@ def _check_steps(steps: tuple[Step, ...], name: str) -> None:
         elif isinstance(step, Hold):
             if (step.duration_s is None) == (step.dose_kwh_m2 is None):
                 raise InputError(f"{name}: a hold needs either a duration or a dose; give it one")
+            if any(map(_is_closed, vars(step.conditions).values())):
+                raise InputError(
+                    f"{name}: no reading can stay at {step.conditions.describe()}; give each "
+                    "tolerance above 0"
+                )
             if step.dose_kwh_m2 and not lit:
                 raise InputError(f"{name}: a dose is awaited in the dark; switch a light on first")
+
+
+def _is_closed(band: object) -> bool:
+    if not isinstance(band, Band) or band.low is None or band.high is None:
+        return False
+    return band.low >= band.high
 
 
 def _phases(steps: Iterable[Step], uv: bool = False) -> Iterator[Phase | Loop]:

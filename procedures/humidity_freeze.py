@@ -1,7 +1,9 @@
 """Humidity freeze: IEC 61215-2 MQT 12."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Self
+
+from pydantic import model_validator
 
 from pvaging.analysis.conformance.limits import Clause
 from pvaging.analysis.conformance.requirements import Cycling, Requirement
@@ -10,6 +12,7 @@ from pvaging.procedures.legs import Count, Minutes
 from pvaging.procedures.steps import Current, Hold, Measure, Ramp, Repeat, Step
 from pvaging.procedures.swings import Swinging
 from pvaging.results_schema.conditions import Band, Conditions
+from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.units import Celsius, Hours, Kelvin, KelvinPerHour, Percent
 
 MQT_12 = Clause("IEC 61215-2 MQT 12")
@@ -70,3 +73,13 @@ class HumidityFreeze(Swinging):
             longest_cold_s=self.longest_cold * HOUR,
         )
         yield self.recovered()
+
+    @model_validator(mode="after")
+    def _can_conform(self) -> Self:
+        hours = 2 * (self.recovery_temperature - self.cold) / self.ramp + self.cold_dwell / 60
+        if hours > self.longest_cold:
+            raise InputError(
+                f"the freeze would take over {hours:.1f} h, and longest_cold is "
+                f"{self.longest_cold:g} h; raise ramp or shorten cold_dwell"
+            )
+        return self

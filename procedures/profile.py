@@ -97,7 +97,7 @@ class Profile(Cycled):
 
     key = "profile"
 
-    segment: tuple[Segment, ...] = Field(min_length=1)
+    segment: list[Segment] = Field(min_length=1)
     cycles: Count = 1
     stage: Words = "Cycle"
     """The stages are named with this and the cycles done."""

@@ -1,7 +1,9 @@
 """Thermal cycling: IEC 61215-2 MQT 11."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Self
+
+from pydantic import model_validator
 
 from pvaging.analysis.conformance.limits import OWN_RULE, Clause
 from pvaging.analysis.conformance.requirements import Cycling, Injection, Requirement
@@ -10,6 +12,7 @@ from pvaging.procedures.legs import RECOVERY, Count, Minutes
 from pvaging.procedures.steps import Current, Hold, Measure, Repeat, Step
 from pvaging.procedures.swings import Swinging
 from pvaging.results_schema.conditions import Band
+from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.units import Celsius, Hours, Kelvin, KelvinPerHour, Percent
 
 MQT_11 = Clause("IEC 61215-2 MQT 11")
@@ -79,3 +82,15 @@ class ThermalCycling(Swinging):
                 heating_c=Band(low=start, high=self.hot - self.current_below_hot),
             )
         yield self.recovered()
+
+    @model_validator(mode="after")
+    def _can_conform(self) -> Self:
+        hours = 2 * ((self.hot - self.cold) / self.ramp + self.dwell / 60)
+        if hours > self.longest_cycle:
+            raise InputError(
+                f"a cycle would take over {hours:.1f} h, and longest_cycle is "
+                f"{self.longest_cycle:g} h; raise ramp or shorten dwell"
+            )
+        if self.current_from is not None and self.current_from >= self.hot - self.current_below_hot:
+            raise InputError("current_from is so high that no current would flow; lower it")
+        return self

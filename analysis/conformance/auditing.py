@@ -191,5 +191,5 @@ def _remarks(run: Run, log: Log, tests: list[Judgement]) -> Iterator[str]:
             data = event.data
             yield (
                 f"{run.header.tests[data['test']].name}: {data['hours']:.2f} h were not measured, "
-                f"but credited by {data['by']} on this evidence: {data['evidence']}"
+                f"but credited by {data['by']} on evidence ({data['evidence']})"
             )

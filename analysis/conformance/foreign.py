@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 from os import PathLike
 
@@ -20,6 +21,10 @@ _MODULES = fields.MODULE_TEMPERATURE.but(many=True)
 _UNNAMED = fields.TEMPERATURE.but(many=True)
 _CURRENTS = fields.CURRENT.but(many=True)
 _OTHERS = {each.name: each for each in (fields.HUMIDITY, fields.IRRADIANCE, fields.UV_IRRADIANCE)}
+_AIR_STANDS_IN = (
+    "the log has no module temperature, so the air's stands in. Modules lag the air: their dwells "
+    "were shorter than those found here"
+)
 _COARSE_S = 1800.0
 _FROZEN_S = 6 * HOUR
 _IN_DEGREES = re.compile(r"[°º]\s*[CF]\b|℃|℉|deg\s*[CF]\b")
@@ -58,7 +63,10 @@ def read_log(
     time_s, channels = _one_row_a_time(table, time_s, channels, warnings)
     step_s = np.diff(time_s, prepend=time_s[0])
     log = Log(time_s, step_s, find_gaps(step_s, max_gap_s), channels, origin=origin)
-    return log, table.source, [*warnings, *_left_out(file.headers, table), *_doubts(log)]
+    doubts = [*_left_out(file.headers, table), *_doubts(log)]
+    if _AIR_STANDS_IN in warnings or doubts:
+        log = replace(log, doubtful=True)
+    return log, table.source, [*warnings, *doubts]
 
 
 def _left_out(headers: Sequence[str], table: Table) -> Iterator[str]:
@@ -111,10 +119,7 @@ def _temperatures(
     if not modules and "modules" in judged_on:
         if air is None:
             raise _lacks(table, fields.MODULE_TEMPERATURE, test)
-        warnings.append(
-            "the log has no module temperature, so the air's stands in. Modules lag the air: "
-            "their dwells were shorter than those found here"
-        )
+        warnings.append(_AIR_STANDS_IN)
     found = {names.sample_channel(label, _MODULES.name): each for label, each in modules.items()}
     return found if air is None else {names.AIR_TEMPERATURE: air, **found}
 

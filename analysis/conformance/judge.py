@@ -121,7 +121,8 @@ def _verdict(found: Findings) -> Verdict:
     if not all(check.met for check in found.checks if check.decisive):
         return "does_not_conform"
     remarks = found.excursions or found.gaps or not all(check.met for check in found.checks)
-    return "conforms_with_remarks" if remarks or found.log.credit_s.any() else "conforms"
+    unmeasured = found.log.credit_s.any() or found.log.doubtful
+    return "conforms_with_remarks" if remarks or unmeasured else "conforms"
 
 
 def _by_sample(found: Findings) -> Iterator[SampleExposure]:

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter
 
 from pvaging.analysis.conformance.requirements import dosed_channel
 from pvaging.results_schema import names
@@ -40,6 +39,8 @@ class Log:
     """When the samples were measured."""
     credits_s: Floats | None = None
     """At the row after a gap: how much of it an operator credited on evidence."""
+    doubtful: bool = False
+    """Whether a warning says that the log may not show what the modules got."""
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -113,6 +114,8 @@ def find_gaps(step_s: Floats, longest_s: float | None = None) -> Mask:
         return step_s > longest_s
     if len(step_s) < 2:
         return np.zeros(len(step_s), bool)
+    from scipy.ndimage import median_filter  # slow to load, and a run never needs it
+
     steps = step_s[1:]
     overall = float(np.median(steps))
     usual = np.minimum(median_filter(steps, _NEIGHBOURS, mode="mirror"), max(overall, HOUR))

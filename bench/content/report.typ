@@ -55,7 +55,8 @@
     show-text(item)
   } else if item.kind == "facts" {
     let cells = item.rows.map(((label, value)) => (text(fill: muted, label), value))
-    grid(columns: (auto, 1fr), column-gutter: 1.5em, row-gutter: 0.7em, ..cells.flatten())
+    let facts = grid(columns: (auto, 1fr), column-gutter: 1.5em, row-gutter: 0.7em, ..cells.flatten())
+    block(breakable: item.rows.len() > 12, facts)
   } else if item.kind == "table" {
     show-table(item)
   } else {

@@ -87,12 +87,19 @@ def _fill(sheet: Any, frame: pd.DataFrame) -> None:
     for column, (name, dtype) in enumerate(frame.dtypes.items()):
         sheet.set_column(column, column, max(len(str(name)), 18 if dtype.kind == "M" else 10) + 2)
         _write(sheet, 0, column, str(name))
-    for row, values in enumerate(frame.itertuples(index=False, name=None), 1):
+    columns = (_plain(frame.iloc[:, column]) for column in range(frame.shape[1]))
+    for row, values in enumerate(zip(*columns, strict=True), 1):
         for column, value in enumerate(values):
-            if not isinstance(value, float):
+            if type(value) not in (float, int):
                 _write(sheet, row, column, _flat(value))
             elif math.isfinite(value):
                 sheet.write_number(row, column, value)
+
+
+def _plain(column: pd.Series) -> list[Any]:
+    """As Python's own types, which are written several times faster."""
+    values = column.to_numpy("datetime64[us]") if column.dtype.kind == "M" else column
+    return list(values.tolist())
 
 
 def _write(sheet: Any, row: int, column: int, value: Any) -> None:

@@ -18,7 +18,7 @@ from pvaging.bench.config.campaign_file import ReportDetails
 from pvaging.bench.content.blocks import MISSING, Block, Facts, Figure, Section, Table, Text, number
 from pvaging.bench.content.document import Document
 from pvaging.bench.reports import particulars
-from pvaging.bench.reports.editing import for_client, with_figures
+from pvaging.bench.reports.editing import for_client, warned_once, with_figures
 from pvaging.bench.views.conformance import audit_view
 from pvaging.bench.views.degradation import degradation_view
 from pvaging.bench.views.diagnosis import condition_sections
@@ -82,12 +82,13 @@ def compose(
     ]
     blocks = [_cover(runs, details, issued), *_standing(subjects)]
     if len(runs) == 1:
-        blocks += _of_run(subjects[0], plant, chamber)
+        blocks += warned_once(_of_run(subjects[0], plant, chamber))
     else:
         blocks += [_comparison(subjects), *for_client(lifetime_sections(runs))]
         for each in subjects:
             own_plant = plant if each is subjects[-1] else None
-            blocks.append(Section(each.title, list(_of_run(each, own_plant, chamber))))
+            own = warned_once(_of_run(each, own_plant, chamber))
+            blocks.append(Section(each.title, list(own)))
     marks = {
         "SIMULATED DATA": any(run.header.simulated for run in runs),
         "UNFINISHED RUN": any(run.state != "finished" for run in runs),

@@ -1,5 +1,6 @@
 """``export``: a run as tidy tables. Every column's name ends in its unit."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from os import PathLike
@@ -33,10 +34,10 @@ def export(
     format: Literal["csv", "xlsx", "both"] | None = None,
     raw: bool = False,
 ) -> Export:
-    """Write a CSV file for each table, and a workbook of them all, into the folder ``out``.
+    """Write a run's data as a CSV file for each table, and a workbook of them all.
 
-    By default that is ``export`` beside the run's results. An ``out`` that ends in ``.xlsx`` is the
-    workbook alone. Values are calibrated unless ``raw``.
+    ``out`` is a folder, by default ``export`` beside the run's results, or an ``.xlsx`` file for
+    the workbook alone. Values are calibrated unless ``raw``.
     """
     source = Path(run)
     loaded = read_run(source)
@@ -72,16 +73,25 @@ def _tables(run: Run, raw: bool) -> tuple[dict[str, pd.DataFrame], list[str]]:
         {**each.model_dump(exclude={"nameplate"}), **each.nameplate.model_dump()}
         for each in header.samples
     ]
+    tests = [(index, test.name, test.procedure) for index, test in enumerate(header.tests)]
     tables = {
         "about": pd.DataFrame({"key": list(about), "value": list(about.values())}),
         "samples": pd.DataFrame(samples),
-        "stages": stages.frame.rename(columns={"time": names.TIME}),
+        "tests": pd.DataFrame(tests, columns=[names.TEST, "name", "procedure"]),
+        "stages": _stages(stages.frame),
         **_curves(run, raw),
         "readings": run.raw_readings if raw else run.readings,
         "events": _rows(run.events),
         "entries": _rows(run.entries),
     }
     return {name: table for name, table in tables.items() if len(table)}, list(stages.warnings)
+
+
+def _stages(frame: pd.DataFrame) -> pd.DataFrame:
+    typed = frame.astype({"cycles": "Int64", names.TEST: "Int64"})
+    return typed.assign(time=frame["time"].dt.tz_localize("UTC")).rename(
+        columns={"time": names.TIME}
+    )
 
 
 def _curves(run: Run, raw: bool) -> dict[str, pd.DataFrame]:
@@ -110,8 +120,11 @@ def _curves(run: Run, raw: bool) -> dict[str, pd.DataFrame]:
 
 
 def _rows(records: Iterable[Record]) -> pd.DataFrame:
-    """An entry's values become columns of their own."""
+    """An entry's values become columns of their own; an event's data is JSON."""
     rows = [record.model_dump() for record in records]
-    return pd.DataFrame([{**row, **row.pop("values", {})} for row in rows]).drop(
-        columns="values", errors="ignore"
-    )
+    for row in rows:
+        row |= row.pop("values", {})
+        if "data" in row:
+            row["data"] = json.dumps(row["data"], ensure_ascii=False) if row["data"] else ""
+    table = pd.DataFrame(rows)
+    return table.astype({"supersedes": "Int64"}) if "supersedes" in table else table

@@ -72,8 +72,6 @@ def _test_view(test: Judgement) -> Iterator[Block]:
             for each in test.samples
         ]
         yield Table(["Sample", "Qualified [h]", "Cycles"][:width], rows, "Exposure of each sample")
-    if test.limits:
-        yield limits_table(test.limits)
     if test.excursions:
         shown, caption = _longest(test.excursions, "Excursions")
         rows = [[*_when(e), e.what.strip(), number(e.worst, ".1f", e.unit), e.limit] for e in shown]
@@ -82,9 +80,11 @@ def _test_view(test: Judgement) -> Iterator[Block]:
         shown, caption = _longest(test.gaps, "Gaps, never credited as measured")
         rows = [[*_when(gap), gap.reason] for gap in shown]
         yield Table(["At [h]", "Start", "Length", "Why"], rows, caption)
+    if test.limits:
+        yield limits_table(test.limits)
     if panels := _panels(test):
         caption = f"{test.name}: the recorded profile with its tolerance bands; no peak is left out"
-        yield Figure(caption, partial(_draw, test, panels), 0.7 + 1.2 * len(panels))
+        yield Figure(caption, partial(_draw, test, panels), 0.7 + 1.3 * len(panels))
 
 
 def _met(check: Check, test: Judgement) -> str:
@@ -146,7 +146,7 @@ def _draw(
         for index, channel in enumerate(channels):
             values = np.where(log.after_gap, np.nan, log.values(channel))
             style = ("-", "--", ":", "-.")[index % 4]
-            label = names.label_of(channel)
+            label = names.split_channel(channel)[0] or names.label_of(channel)
             axis.plot(*envelope(log.time_s / HOUR, values), style, lw=0.8, label=label)
         for band in bands:
             if band.low is not None and band.high is not None:
@@ -162,5 +162,5 @@ def _draw(
         if hours := [item.start_h for item in items]:
             place: Any = {"transform": top.get_xaxis_transform(), "clip_on": False}
             top.plot(hours, [1.0] * len(hours), marker, color=colour, label=label, **place)
-    top.legend(loc="lower left", bbox_to_anchor=(0, 1.03), ncols=4)
+    top.legend(loc="lower left", bbox_to_anchor=(0, 1.03), ncols=6)
     axes[-1].set_xlabel("Time since the start [h]")

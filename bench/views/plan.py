@@ -30,9 +30,10 @@ def limits_table(limits: Iterable[Limit]) -> Table:
     """A row a source, so that a test's limits take a few lines."""
     by_source: dict[str, list[str]] = {}
     for limit in limits:
-        mark = "" if limit.confirmed or limit.source.startswith(_UNSOURCED) else "†"
+        mark = "" if limit.confirmed or limit.source.startswith(_UNSOURCED) else "\u202f†"
         by_source.setdefault(limit.source, []).append(f"{limit.name} {limit.value}{mark}")
-    rows = [[source, "; ".join(figures)] for source, figures in by_source.items()]
+    fullest = sorted(by_source.items(), key=lambda item: -len(item[1]))
+    rows = [[source, "; ".join(figures)] for source, figures in fullest]
     caption = "Limits applied, from secondary sources. No source has confirmed those marked †."
     return Table(["Source", "Limits"], rows, caption)
 

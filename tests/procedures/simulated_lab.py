@@ -21,17 +21,17 @@ def start(folder, template, *edits, simulator="", **flags):
     return bench.run(campaign, bench_file, folder / "run", **flags)
 
 
-def finish(folder, status):
+def finish(folder, status, photo=None):
     run = folder / "run"
     while status.state != "finished":
         if status.state == "waiting":
             assert status.question, status.alarms
-            _answer(folder, status.question)
+            _answer(folder, status.question, photo)
         status = bench.resume(run)
     return read_run(run)
 
 
-def _answer(folder, question):
+def _answer(folder, question, photo):
     run = folder / "run"
     if question.expects == "flash":
         bench.answer(run, flash=_flash(folder, question.stage))
@@ -39,7 +39,10 @@ def _answer(folder, question):
         bench.answer(run)
     else:
         reply = {"value": "850 Mohm"} if question.expects == "value" else {"passed": True}
-        for sample in question.samples[: question.answers_needed]:
+        samples = question.samples
+        if question.topic == "hail":
+            samples, reply["photos"] = samples[::-1], [photo] if photo else []
+        for sample in samples[: question.answers_needed]:
             bench.answer(run, sample=sample, **reply)
 
 

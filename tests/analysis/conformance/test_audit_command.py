@@ -1,7 +1,16 @@
 import pandas as pd
 import pytest
 
-from tests.analysis.conformance.logs import AIR, HUMIDITY, MODULE, cycle, damp_heat, trace, write
+from tests.analysis.conformance.logs import (
+    AIR,
+    HUMIDITY,
+    MODULE,
+    cycle,
+    damp_heat,
+    noisy,
+    trace,
+    write,
+)
 
 
 @pytest.fixture
@@ -85,3 +94,16 @@ def test_setpoints_are_not_taken_for_readings(cli, tmp_path):
     path = tmp_path / "x.csv"
     path.write_text(f"Elapsed [h];Temp SP [°C];Temp PV [°C];RH SP [%];RH PV [%]\n{rows}", "utf-8")
     assert cli("audit", path, "--procedure", "dh10", "--json").json["qualified_hours"] == 9
+
+
+@pytest.mark.parametrize("doubt", ["'SN7 [°C]'", "no reading changes for 8.0 h", "50 min apart"])
+def test_a_log_that_may_hide_something_conforms_only_with_remarks(cli, tmp_path, doubt):
+    log = noisy(damp_heat(40, 5), 0.2)
+    if "SN7" in doubt:
+        log["SN7 [°C]"], log["Chamber [°C]"] = 70, 85
+    elif "changes" in doubt:
+        log.loc[600:1080] = 85
+    else:
+        log = log[(log.index < 600) | (log.index > 1800) | (log.index % 50 == 0)]
+    found = cli("audit", write(log, tmp_path / "x.csv"), "--procedure", "dh39", "--json").json
+    assert (found["verdict"], doubt in str(found["warnings"])) == ("conforms_with_remarks", True)

@@ -81,3 +81,20 @@ def test_humidity_freeze_needs_its_humidity_and_may_freeze_faster():
 
 def test_a_chamber_that_never_cycled_has_no_cycles():
     assert judged(trace([(600, 25)]), "tc1").qualified_cycles == 0
+
+
+def test_a_slight_excess_of_the_ramp_shows_in_rows_far_apart():
+    result = judged(noisy(trace(cycle(rate=105) * 10, minutes=10), 0.15), "tc10")
+    assert (result.qualified_cycles, result.excursions[0].kind) == (0, "ramp_rate")
+
+
+@pytest.mark.parametrize(("dwell", "verdict"), [(2, "does_not_conform"), (32, "conforms")])
+def test_one_row_in_band_does_not_stand_for_a_whole_dwell(dwell, verdict):
+    """A cycle takes a whole number of rows here, and a row meets each extreme."""
+    legs = cycle(rate=15000 / 176, cold_dwell=dwell, hot_dwell=dwell)
+    assert judged(trace(legs * 5, minutes=15), "tc5").verdict == verdict
+
+
+def test_a_dwell_that_the_rows_cannot_prove_is_remarked():
+    result = judged(trace(cycle(cold_dwell=12) * 5, minutes=10), "tc5")
+    assert (result.verdict, result.excursions) == ("conforms_with_remarks", [])

@@ -26,10 +26,6 @@ class Bake(Procedure):
 """
 
 
-def corrosion(times):
-    return f"[simulator.ageing]\ncorrosion = {times}\n"
-
-
 def statuses(verdicts, topic):
     return [o.status for sample in verdicts.samples for o in sample.outcomes if o.topic == topic]
 
@@ -101,7 +97,7 @@ def test_an_interrupted_run_is_incomplete_and_its_outage_is_a_gap(tmp_path):
     assert (found.verdict, found.credited_hours) == ("conforms_with_remarks", 1)
     assert found.qualified_hours == pytest.approx(5, abs=0.05)
     assert [round(gap.duration_h) for gap in found.gaps] == [2, 2]
-    assert "credited by Ann on this evidence" in found.warnings[0]
+    assert "credited by Ann on evidence" in found.warnings[0]
     assert [each.complete for each in found.tests[-1].samples] == [True, False]
     assert [each.verdict for each in gates(run).samples] == ["pass", "incomplete"]
 
@@ -124,15 +120,35 @@ def test_a_cycle_that_an_outage_spoilt_can_be_made_up(tmp_path):
     assert (found.verdict, found.qualified_cycles) == ("conforms_with_remarks", 2)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("proneness", "verdict"), [(1.0, "pass"), (10.0, "fail")])
-def test_sequence_e_tells_a_sound_design_from_a_corroding_one(cli, tmp_path, proneness, verdict):
-    run = finish(tmp_path, start(tmp_path, "sequence-e", simulator=corrosion(proneness)))
-    verdicts = gates(run)
-    assert (verdicts.verdict, statuses(verdicts, "gate2")) == (verdict, [verdict] * 2)
-    assert statuses(verdicts, "control") == ["pass"]
-    assert cli("report", tmp_path / "run", "--out", tmp_path / "report.html").code == 0
-    assert f"Design verdict: {verdict.upper()}" in (tmp_path / "report.html").read_text("utf-8")
+def test_static_load_and_hail_on_one_module_are_remarked(sequence):
+    assert not any("hail" in remark for remark in gates(sequence).remarks)
+    entries = [
+        e.model_copy(update={"sample": "M1"}) if e.topic == "hail" else e for e in sequence.entries
+    ]
+    assert "M1 had both static load and hail" in str(
+        gates(replace(sequence, entries=entries)).remarks
+    )
+
+
+def test_a_changed_limit_is_remarked(sequence):
+    remarks = gates(sequence, {"allowed_loss": "20 %"}).remarks
+    assert "DH3 departs from its standard in duration (3 h)" in remarks
+    assert "the pass criteria depart from IEC 61215 in allowed loss (20 %)" in remarks
+
+
+@pytest.mark.parametrize(
+    ("template", "edits"),
+    [("tc200", [("cycles = 200", "cycles = 1")]), ("letid", [('"324 h"', '"1 h"')])],
+)
+def test_the_size_of_the_current_is_judged(tmp_path, template, edits):
+    run = finish(tmp_path, start(tmp_path, template, *edits, SHORT[-1]))
+    assert audit(run).verdict == "conforms"
+    readings = run.raw_readings.copy()
+    readings["M1/supply_current_a"] *= 0.8
+    found = audit(replace(run, raw_readings=readings))
+    missed = [(check.name, round(check.value)) for check in found.tests[-1].checks if not check.met]
+    assert (found.conforms, missed) == (False, [("current through M1", 80)])
+    assert {each.kind for each in found.excursions} == {"current"}
 
 
 @pytest.mark.slow

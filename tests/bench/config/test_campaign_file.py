@@ -9,8 +9,8 @@ from pvaging.bench.views.plan import plan_view
 from pvaging.results_schema.errors import InputError
 
 OWN = """
-from pvaging.procedures import Hold, Procedure, Ramp
-from pvaging.results_schema.units import Hours
+from pvaging.procedures import Hold, Hours, Procedure, Ramp
+
 
 class Bake(Procedure):
     duration: Hours = "2 d"
@@ -129,3 +129,23 @@ def test_a_fault_in_a_users_class_is_one_message(tmp_path, old, new, message):
     with pytest.raises(InputError, match=r"test\[3\]") as refusal:
         load_campaign(with_own(tmp_path, OWN.replace(old, new)))
     assert message in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("test", "message"),
+    [
+        ('"tc200"\nramp = "20 K/h"', "a cycle would take over 12.8 h"),
+        ('"tc200"\ncurrent_from = "90 degC"', "no current would flow"),
+        ('"hf10"\ncold_dwell = "5 h"', "the freeze would take over"),
+        ('"dh1000"\ntemperature_tolerance = "0 K"', "no reading can stay"),
+    ],
+)
+def test_a_plan_that_could_never_conform_is_refused(tmp_path, test, message):
+    with pytest.raises(InputError, match=message):
+        load_campaign(edited(tmp_path, "[gates]", f"[[test]]\nprocedure = {test}\n[gates]"))
+
+
+def test_a_sequence_after_a_stress_does_not_move_the_baseline(tmp_path):
+    later = '[[test]]\nprocedure = "sequence-d"\nstabilise = "external"\n[gates]'
+    tests = load_campaign(edited(tmp_path, "[gates]", later)).tests
+    assert [step.get("role") for test in tests for step in test.steps].count("stabilised") == 1

@@ -3,6 +3,7 @@
 import io
 import re
 from html.parser import HTMLParser
+from types import SimpleNamespace
 
 import openpyxl
 import pandas as pd
@@ -15,19 +16,12 @@ from pvaging.bench.content.blocks import Text
 from pvaging.bench.content.document import Document
 from pvaging.bench.content.pdf import render_pdf
 from pvaging.bench.content.photos import printable_photo
-from pvaging.instruments.simulator import Ageing, Module
-from tests.bench.runs.lab import Lab, sample
+from pvaging.bench.reports.editing import for_client
+from tests.bench.runs.lab import Lab
+from tests.procedures.simulated_lab import finish, start
 
 MARKUP, FORMULA = "<script>#panic()*$x$", "=1+1 Müller 组件 모듈"
-DETAILS = """
-[[test]]
-procedure = "sequence-e"
-stabilise = "external"
-[gates]
-reproducibility = "0.5 %"
-voc_uncertainty = "1 %"
-isc_uncertainty = "2 %"
-[report]
+DETAILS = """[report]
 number = "R-7</style>"
 lab = "Prüflabor Süd"
 client = "太陽光株式会社"
@@ -49,46 +43,18 @@ class Page(HTMLParser):
         self.text += data + " "
 
 
-def flash_file(lab, modules):
-    """Each module on an ideal flasher."""
-    rows = []
-    for serial, module in modules.items():
-        volts, amps = module.curve(1000, 25, 200)
-        rows.append([serial, module.pmax(1000, 25), amps.max(), volts.max()])
-    path = lab.folder / "flash.csv"
-    pd.DataFrame(rows, columns=["Serial", "Pmax [W]", "Isc [A]", "Voc [V]"]).to_csv(
-        path, index=False
-    )
-    return path
-
-
 def sequence_e(folder, corrosion):
-    """The whole sequence on a chamber alone, with an operator who answers every step."""
-    samples = sample(MARKUP, "serial = 'A'") + sample(FORMULA, "serial = 'B'")
-    samples += sample("Control", "serial = 'C'", "control = true", "position = 4")
-    lab = Lab(folder, DETAILS, template="sequence-e", samples=samples)
-    lab.campaign.write_text('interval = "10 min"\n' + lab.campaign.read_text("utf-8"), "utf-8")
+    """The template's whole sequence, with flash files of the modules that the chamber has aged."""
+    edits = [
+        ('name = "Sequence E"', 'interval = "10 min"'),
+        ('"M1"', f"'{MARKUP}'"),
+        ('"M2"', f"'{FORMULA}'"),
+        ("# [report]", DETAILS),
+    ]
+    ageing = f"[simulator.ageing]\ncorrosion = {corrosion}\n"
     Image.new("RGB", (80, 60), "navy").save(photo := folder / "front.png")
-    status = lab.run()
-    plate = lab.record.header.samples[0].nameplate
-    modules = {serial: Module(plate, Ageing(corrosion=corrosion)) for serial in "ABC"}
-    while question := status.question:
-        if question.expects == "flash":
-            if question.stage == "DH1000":
-                for serial in "AB":
-                    modules[serial].age(1000, 85, 85)
-            bench.answer(lab.out, flash=flash_file(lab, modules))
-        elif question.expects == "confirmation":
-            bench.answer(lab.out)
-        elif question.expects == "value":
-            bench.answer(lab.out, sample=question.samples[-1], value="900 Mohm")
-        else:
-            photos = [photo] * (question.topic == "hail")
-            bench.answer(lab.out, sample=question.samples[-1], passed=True, photos=photos)
-        status = bench.status(lab.out)
-        status = status if status.question else lab.resume()
-    assert status.state == "finished"
-    return lab
+    record = finish(folder, start(folder, "sequence-e", *edits, simulator=ageing), photo)
+    return SimpleNamespace(folder=folder, out=folder / "run", record=record)
 
 
 @pytest.fixture(scope="module")
@@ -98,7 +64,7 @@ def sound(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def corroding(tmp_path_factory):
-    return sequence_e(tmp_path_factory.mktemp("corroding"), corrosion=8)
+    return sequence_e(tmp_path_factory.mktemp("corroding"), corrosion=10)
 
 
 def test_a_sound_design_passes_in_a_pdf_that_is_fit_to_send(sound, cli):
@@ -109,6 +75,7 @@ def test_a_sound_design_passes_in_a_pdf_that_is_fit_to_send(sound, cli):
         assert "SIMULATED DATA" in page and f"Page {number} of {len(pages)}" in page
         assert "UNFINISHED" not in page and "R-7</style>" in page
     assert "Design verdict: PASS" in pages[0]
+    assert not re.search(r"--[a-z]|`|\(s\)|degC|\d\.\d{5} h", "".join(pages))
     text = re.sub(r"\s", "", "".join(pages))
     wanted = [MARKUP, FORMULA, "太陽光株式会社", "Prüflabor Süd", sound.record.record_hash]
     for words in [
@@ -140,6 +107,20 @@ def test_an_unfinished_run_says_so(tmp_path, duration):
     assert "interrupted" in bench.report(lab.out, tmp_path / "report.html").warnings[0]
     text = Page(tmp_path / "report.html").text
     assert "UNFINISHED RUN" in text and "Design verdict: PASS" not in text
+
+
+@pytest.mark.parametrize(
+    ("said", "printed"),
+    [
+        (Text("No Rate 2 (see --stabilised)."), ["No Rate 2."]),
+        (Text("--csv gives every stage.", "note"), []),
+        (Text("Warning: it is circular: use `warranty`.", "warning"), ["Warning: it is circular."]),
+        (Text("Warning: γ is assumed; give --gamma.", "warning"), ["Warning: γ is assumed."]),
+        (Text("Warning: M--abc lost 2.5 %.", "warning"), ["Warning: M--abc lost 2.5 %."]),
+    ],
+)
+def test_advice_on_flags_does_not_reach_a_client(said, printed):
+    assert [block.text for block in for_client([said])] == printed
 
 
 def test_a_report_needs_a_known_ending(sound, cli):
