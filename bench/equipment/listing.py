@@ -54,7 +54,7 @@ def _entry(name: str) -> DriverEntry:
         roles=driver.roles,
         models=getattr(settings, "models", {}),
         climate_range=(
-            settings.model_construct().climate_range
+            settings.model_construct(address="").climate_range
             if issubclass(settings, ChamberSettings)
             else None
         ),

@@ -61,7 +61,7 @@ def probe(driver: str, address: str, /, **settings: Any) -> Probe:
             raise failure(f"{error}\n{_likely_causes(error, contact)}") from error
     warnings += [f"it gives no {name}" for name, value in readings.items() if not isfinite(value)]
     if not readings:
-        warnings.append("it has no reading to give until a bench file names and sets one up")
+        warnings.append("it has no reading to show until its channels are named and set up")
     return Probe(
         driver=driver,
         address=address,
@@ -205,8 +205,6 @@ def _likely_causes(error: InstrumentError, contact: _Contact) -> str:
         line = f"{wire.baud_rate} baud, {wire.data_bits}{wire.parity[0].upper()}{wire.stop_bits}"
         causes.append(f"it is not set to {line}; see --set baud_rate=... and --set parity=...")
     if hasattr(settings, "bus_address"):
-        causes.append(
-            f"its bus address is not {settings.bus_address or 'unset'}; see --set bus_address=..."
-        )
+        causes.append("it has another address on its bus; see --set bus_address=...")
     causes.append("it is another kind of instrument; see pvaging drivers")
     return "\n".join(["Likely causes:", *(f"  - {cause}" for cause in causes)])

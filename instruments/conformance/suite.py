@@ -60,7 +60,7 @@ def checks_for(driver: str, address: str = SIMULATED, **settings: Any) -> list[C
     kind = driver_class(driver)
     if address == SIMULATED and kind is not LampField:
         emulator_class(driver)
-    steps = [(kind.roles[0], step) for step in every_role.SUITE]
+    steps: list[tuple[str, Step]] = [(kind.roles[0], step) for step in every_role.SUITE]
     steps += [(role, step) for role in kind.roles for step in _SUITES[role]]
     return [
         Check(driver, role, step, address, settings)

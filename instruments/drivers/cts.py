@@ -64,6 +64,13 @@ class CTS(Controller):
         humid = self.settings.humidity_control
         return temperature_c, self._read_analog(HUMIDITY)[0] if humid else nan
 
+    def present_readings(self) -> dict[str, float]:
+        """A chamber with no humidity may be silent when it is asked for one."""
+        try:
+            return super().present_readings()
+        except LinkError:
+            return {"temperature_c": self._read_analog(TEMPERATURE)[0], "humidity_pct": nan}
+
     def read_alarms(self) -> list[str]:
         status = self._status()
         if status[FAULT] == "0" or status[-1] in WARNINGS:

@@ -70,6 +70,7 @@ class ModbusDriver(Driver):
         self._present: dict[int, bool] = {}
         if self._rtu:
             self.link.realign = self._skip_late_frames
+            self.link.share()
 
     def read_registers(
         self, address: int, count: int = 1, function: int = READ_HOLDING, unit: int | None = None

@@ -102,7 +102,8 @@ class PyMeasureLogger(Driver):
                 except LookupError:  # PyMeasure's word for a property that cannot be read
                     continue
             # Several of PyMeasure's classes clamp a value without a word.
-            self.confirm(path, held[path], value, 1e-3 * abs(value) if _is_real(value) else 0.0)
+            within = 0.0 if isinstance(value, str) else 1e-3 * abs(value)
+            self.confirm(path, held[path], value, within)
         self._held = held
 
     def forgot_settings(self) -> bool:
@@ -208,10 +209,6 @@ class PyMeasureLogger(Driver):
             if not self._identity:
                 return port.drain()
         raise ValueError("it does not get back in step")
-
-
-def _is_real(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _is_property(kind: type, name: str) -> bool:

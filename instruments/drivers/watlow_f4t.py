@@ -54,7 +54,7 @@ class WatlowF4T(Watlow):
         if measured is None or not (any(measured) or self.told_unit()):
             raise self.impostor(f"it has no temperature in register {MEASURED}")
         self.is_fahrenheit()
-        return f"{self.title} {self.read_text(PART_NUMBER, 15)}".strip()
+        return ", ".join(filter(None, [self.title, self.read_text(PART_NUMBER, 15)]))
 
     def read_air(self) -> tuple[float, float]:
         temperature_c = to_celsius(self._read_float(MEASURED), self.is_fahrenheit())

@@ -186,3 +186,20 @@ def test_drivers_lists_ranges_and_claims_no_hardware(cli):
     assert "cts-chamber" in listed["cts"]["verified"]
     assert not any(each["tried_on_hardware"] for each in listed.values())
     assert "start_key" in cli("drivers", "watlow-f4t").out
+
+
+def test_a_cts_that_is_silent_about_humidity_still_shows_its_temperature():
+    with stub(lambda request: b"A0 -40.0 -40.0" * (request == b"A0")) as address:
+        found = bench.probe("cts", address, timeout="0.1 s")
+    assert found.readings == {"temperature_c": -40, "humidity_pct": None}
+
+
+@pytest.mark.parametrize("actual", CHAMBERS)
+def test_no_chamber_is_taken_for_another_or_changed_by_its_probe(actual):
+    _, simulator = emulated(actual)
+    for driver in set(CHAMBERS) - {actual}:
+        with pytest.raises(InstrumentError, match="another kind of instrument"):
+            bench.probe(driver, simulator.serve("unit"), timeout="0.05 s")
+    emulator = simulator.outlets["unit"].emulator
+    assert emulator.state == emulator.defaults
+    simulator.close()

@@ -14,7 +14,7 @@ from pvaging.bench.config.bench_file import load_bench, open_rig
 from pvaging.instruments.link import VisaPort
 from pvaging.instruments.simulator.connections import Connection
 from pvaging.results_schema.errors import InputError
-from tests.bench.runs.lab import Lab, sample
+from tests.bench.runs.lab import CYCLING, Lab, sample
 from tests.instruments.wires import needs_terminal, terminal
 
 SHORT = """
@@ -59,9 +59,19 @@ def test_one_campaign_runs_unchanged_on_each_chamber_over_tcp(tmp_path, monkeypa
     assert_sound(lab)
 
 
-@needs_terminal
 @pytest.mark.slow
-@pytest.mark.parametrize(("driver", "framing"), [("watlow-f4", "rtu"), ("cts", "serial")])
+@pytest.mark.parametrize("driver", ["cts", "watlow-f4", "watlow-f4t", "weiss-simserv"])
+def test_thermal_cycling_conforms_on_each_chamber(tmp_path, driver):
+    lab = Lab(tmp_path, CYCLING).edit_bench('"espec-p300"', f'"{driver}"')
+    assert lab.run().state == "finished"
+    assert_sound(lab)
+
+
+@needs_terminal
+@pytest.mark.parametrize(
+    ("driver", "framing"),
+    [pytest.param("watlow-f4", "rtu", marks=pytest.mark.slow), ("cts", "serial")],
+)
 def test_the_campaign_runs_over_a_pseudo_terminal(tmp_path, monkeypatch, driver, framing):
     ends = []
     with terminal(lambda data: ends[-1].send(data)) as path:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from pvaging import bench
 from pvaging.instruments import InstrumentError
+from pvaging.instruments.drivers.modbus import Modbus
 from pvaging.instruments.drivers.modbus_client import from_words, to_words
 from pvaging.results_schema.errors import InputError
 from tests.bench.runs.lab import Lab
@@ -62,6 +63,33 @@ def test_every_type_is_read_from_pymodbus_s_server(framer):
     with pymodbus_server(registers, framer) as address:
         readings = bench.probe("modbus", address, channels=channels, framing=framing).readings
     assert list(readings.values()) == [1000.5, -40, 100, 305.2, None]
+
+
+def test_two_tables_on_one_rtu_line_take_turns_on_one_port():
+    sensor = {"register": 0, "type": "int16", "scale": 0.1}
+    tables = {
+        1: {"module_c": {**sensor, "unit": "degC"}},
+        2: {"air_pct": {**sensor, "unit": "%", "bus_address": 2}},
+    }
+    whole, simulator = emulated("modbus", framing="rtu", channels=tables[1] | tables[2])
+    opened = []
+
+    def connect(address, wire):
+        opened.append(address)
+        return simulator.connect("unit", wire)
+
+    line = {"address": "ASRL3::INSTR"}
+    first, second = (
+        Modbus(
+            f"unit{n}", Modbus.Settings(**line, bus_address=n, channels=each), whole.clock, connect
+        )
+        for n, each in tables.items()
+    )
+    readings = [each.read_channels() for each in (first, second, first)]
+    first.close()
+    second.close()
+    assert readings == [{"module_c": 24}, {"air_pct": 45}, {"module_c": 24}]
+    assert opened == ["ASRL3::INSTR"]
 
 
 def test_devices_on_one_line_share_one_table():
