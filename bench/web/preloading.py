@@ -10,6 +10,7 @@ from pkgutil import walk_packages
 
 from pvaging.bench.content.blocks import Figure
 from pvaging.bench.content.figures import render_figures
+from pvaging.bench.web.templating import compile_templates
 from pvaging.results_schema.units import convert
 
 _PACKAGES = ("pvaging.results_schema", "pvaging.analysis", "pvaging.bench.runs")
@@ -19,6 +20,7 @@ def preload() -> None:
     for name in _PACKAGES:
         for module in walk_packages(import_module(name).__path__, f"{name}."):
             import_module(module.name)
-    render_figures([Figure("", lambda figure: figure.subplots(), 1.0)])  # matplotlib and its fonts
+    compile_templates()
+    render_figures([Figure("", lambda _: None, 1.0)], mark="matplotlib and its fonts")
     convert(1.0, "kWh", "Wh")  # pint's registry
     gc.freeze()  # or now and then a page waits while all of this is searched for garbage

@@ -21,15 +21,15 @@ def serve(
     port: int = 8000,
     *,
     token: str | None = None,
-    names: Iterable[str] = (),
+    allow_hosts: Iterable[str] = (),
     announce: Callable[[str], None] = print,
 ) -> None:
     """Serve the runs under a folder until Ctrl-C. ``announce`` is told the address to open.
 
     Port 0 takes any free one. Where other computers could reach it and no token is given,
-    one is made.
+    one is made. ``allow_hosts`` are further names by which browsers call this computer.
     """
-    access = choose_access(host, token, tuple(names))
+    access = choose_access(host, token, tuple(allow_hosts))
     app = create_app(folder, access)
     with _listen(host, port) as listener, suppress(KeyboardInterrupt):
         preload()

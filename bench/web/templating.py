@@ -16,6 +16,11 @@ def page(template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
     return HTMLResponse(_TEMPLATES.get_template(f"{template}.html").render(context), status)
 
 
+def compile_templates() -> None:
+    for name in _TEMPLATES.list_templates():
+        _TEMPLATES.get_template(name)
+
+
 def link(path: str, **query: object) -> str:
     """Runs and samples are named in the query, where any character may stand."""
     given = {name: value for name, value in query.items() if value not in (None, "")}

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from pvaging import bench
 from pvaging.bench.cli.output import say
 
 app = typer.Typer()
@@ -30,10 +31,9 @@ def serve(
     ] = None,
 ) -> None:
     """Watch and operate runs in a browser. Stopping it never touches a run."""
-    from pvaging.bench import web
 
     def announce(address: str) -> None:
         print(address, flush=True)
         say(f"Open that address to see the runs under {folder}. Ctrl-C stops only the dashboard.")
 
-    web.serve(folder, host, port, token=token, names=allow_host or (), announce=announce)
+    bench.serve(folder, host, port, token=token, allow_hosts=allow_host or (), announce=announce)

@@ -95,7 +95,9 @@ def comparison(subject: Subject) -> Sequence[Block]:
 
 
 def diagnosis(subject: Subject) -> Sequence[Block]:
-    result = subject.result(diagnose)
+    # Outdoors each module is fitted day by day, which is slow, and needs none of the others.
+    apart = subject.sample and subject.recording.outdoor
+    result = diagnose(subject.alone()) if apart else subject.result(diagnose)
     return with_warnings(result, diagnosis_view) if result.samples else []
 
 

@@ -55,7 +55,8 @@ def totals(recording: Recording, by: Period) -> Totals:
     periods = (hours.index + pd.Timedelta(hours=offset_h)).to_period(_FREQUENCIES[by])
     sums = hours.groupby(periods).sum(min_count=1).iloc[::-1].to_dict("index")
     modules = _rated_w(recording)
-    rows = [_total(str(period), row, modules) for period, row in sums.items()]
+    watts = [channel for channel in hours if names.unit_of(channel) == "W"]
+    rows = [_total(str(period), row, watts, modules) for period, row in sums.items()]
     return Totals(recording.header.simulated, offset_h, rows)
 
 
@@ -103,14 +104,16 @@ def _solar_offset_h(hours: pd.DataFrame) -> int:
     return -round(lateness * 24 / (2 * np.pi))
 
 
-def _total(period: str, sums: dict[str, float], modules: dict[str, float]) -> Total:
+def _total(
+    period: str, sums: dict[str, float], watts: list[str], modules: dict[str, float]
+) -> Total:
     def known(value: float) -> float | None:
         return value if np.isfinite(value) else None
 
     def ratio(part: float, whole: float) -> float | None:
         return known(part / whole) if whole > 0 else None
 
-    energies = {name: known(wh / 1000) for name, wh in sums.items() if names.unit_of(name) == "W"}
+    energies = {name: known(sums[name] / 1000) for name in watts}
     own = [kwh for name, kwh in energies.items() if name in modules and kwh is not None]
     # In the dark the ratio would be one of two sensors' offsets.
     lit = sums["suns"] >= 0.05

@@ -3,7 +3,7 @@
 import { enableActions, fillNames } from "./actions.js";
 import { updateCharts } from "./charts.js";
 import { keepCurrent, refresh } from "./live.js";
-import { updatePanels } from "./panels.js";
+import { prepareOthers, updatePanels } from "./panels.js";
 
 function fill() {
   updateCharts();
@@ -13,5 +13,6 @@ function fill() {
 
 fill();
 document.addEventListener("refreshed", fill);
+document.addEventListener("refreshed", prepareOthers, { once: true });
 enableActions(refresh);
 keepCurrent();

@@ -3,6 +3,8 @@
 const loaded = new WeakMap();
 let busy = false;
 
+document.addEventListener("click", ({ target }) => target.closest(".blocks .plot")?.classList.toggle("enlarged"));
+
 // One at a time, from the top: the first is seen soonest, and the lab's PC is not swamped.
 export async function updatePanels() {
   if (busy) return;
@@ -11,6 +13,11 @@ export async function updatePanels() {
     if (loaded.get(panel) !== panel.dataset.panel) await load(panel, panel.dataset.panel);
   }
   busy = false;
+}
+
+// What another tab will want is asked for ahead, so that the server has it ready by then.
+export function prepareOthers() {
+  for (const { dataset } of document.querySelectorAll("[data-ahead]")) fetch(dataset.ahead).catch(() => {});
 }
 
 async function load(panel, source) {

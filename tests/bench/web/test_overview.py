@@ -1,6 +1,8 @@
+import re
 import sqlite3
 from contextlib import closing, nullcontext
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import pytest
 
@@ -114,3 +116,10 @@ def test_a_bad_request_gets_one_message(client, address, status, words):
 def test_serve_refuses_what_is_no_folder(cli, tmp_path):
     outcome = cli("serve", tmp_path / "missing")
     assert (outcome.code, "is not a folder" in outcome.err) == (2, True)
+
+
+def test_the_manual_lists_each_route_and_no_other(client):
+    manual = (Path(__file__).parents[3] / "docs" / "dashboard.md").read_text("utf-8")
+    rows = (line.split("|")[1] for line in manual.splitlines() if line.startswith("| `/api/"))
+    listed = {route for row in rows for route in re.findall(r"/api/[\w.]+", row)}
+    assert listed == set(client.get("/api/openapi.json").json()["paths"])

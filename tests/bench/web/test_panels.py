@@ -1,6 +1,8 @@
 """The analyses of a sample's page, on a short run with the real engine."""
 
 import re
+import subprocess
+import sys
 from html import unescape
 
 import pytest
@@ -75,3 +77,23 @@ def test_a_panel_is_worked_out_once_and_again_when_there_is_news(tmp_path, visit
     bench.answer(tmp_path / "run", sample="M1", value="371.25 W")
     assert "Initial" in client.get("/panel?run=run&name=diagnosis&sample=M1").text
     assert len(calls) == 2
+
+
+@pytest.mark.slow
+def test_no_panel_imports_anything_of_ours_once_the_server_is_up(aged, lab):
+    script = """
+import sys
+from pathlib import Path
+from pvaging.bench.web.lab import Lab
+from pvaging.bench.web.preloading import preload
+from pvaging.bench.web.screens import panels
+preload()
+before = set(sys.modules)
+for folder in sys.argv[1:]:
+    recording = Lab(Path(folder)).open(".")
+    for name in {**panels.of_run(recording), **panels.of_sample(recording)}:
+        panels.html(recording, name, "")
+print(*(name for name in set(sys.modules) - before if name.startswith("pvaging")))
+"""
+    command = [sys.executable, "-c", script, aged, lab / "roof", lab / "archive" / "2026"]
+    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout.split() == []
