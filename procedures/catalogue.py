@@ -59,16 +59,18 @@ _SHORT: dict[str, tuple[type[Procedure], str, str]] = {
 }
 
 
-def make_procedure(
-    name: str,
-    parameters: Mapping[str, object] | None = None,
-    file: str | Path = "procedure",
-    at: Place = (),
-) -> Procedure:
+def make_procedure(name: str, parameters: Mapping[str, object] | None = None) -> Procedure:
     """The procedure called ``"damp-heat"``, ``"dh1000"`` or ``"my_file.py:MyTest"``.
 
-    ``file`` and ``at`` say where it was written: for errors, and to find a user's file beside it.
+    Its ``parameters`` are written as in a campaign: ``{"duration": "500 h"}``.
     """
+    return read_procedure(name, parameters, "make_procedure")
+
+
+def read_procedure(
+    name: str, parameters: Mapping[str, object] | None, file: str | Path, at: Place = ()
+) -> Procedure:
+    """``file`` and ``at`` say where it was written: for errors, and to find a user's file."""
     with blaming(file, [*at, "procedure"]):
         kind, preset = _find(name, Path(file).parent)
     with blaming(file, at, spare=InputError):

@@ -17,7 +17,7 @@ from pvaging.results_schema import names
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Floats, PlannedTest
 from pvaging.results_schema.run import Run
-from pvaging.results_schema.store import is_run, read_run
+from pvaging.results_schema.store import run_or_table
 
 _SAME_MOMENT_S = 1e-3
 _CLIMATE = (names.AIR_TEMPERATURE, names.HUMIDITY, names.IRRADIANCE, names.UV_IRRADIANCE)
@@ -36,8 +36,9 @@ def audit(
     by its own plan unless one is given. Rows over ``max_gap_s`` apart have a gap between them; by
     default, rows that are much further apart than their neighbours.
     """
-    if isinstance(source, Run) or is_run(source):
-        return _audit_run(source if isinstance(source, Run) else read_run(source), test, max_gap_s)
+    source = run_or_table(source)
+    if isinstance(source, Run):
+        return _audit_run(source, test, max_gap_s)
     if test is None:
         raise InputError(f"{source}: say what to judge it by, such as --procedure dh1000")
     if not test.requirements:

@@ -127,7 +127,7 @@ def _with_dwells(visits: Sequence[Visit], cycling: Cycling, found: Findings) -> 
             dwells.append(max(dwell_s, least_s) if long_enough else dwell_s)
             if len(rows):
                 watched[rows[0] + edge : max(rows[-1] - edge, 0)] = True
-                unproven += long_enough and np.ptp(log.time_s[rows]) < 0.98 * least_s
+                unproven += long_enough and float(np.ptp(log.time_s[rows])) < 0.98 * least_s
             if not long_enough:
                 _list_short_dwell(judged[-1], name, conditions, least_s, found)
         if coarse and unproven:

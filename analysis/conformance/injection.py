@@ -49,4 +49,6 @@ def _when_due(injection: Injection, log: Log, sample: str) -> Mask:
         clear = Band(low=window.low + _SWITCHING_K, high=window.high - _SWITCHING_K)
         due &= (module_c[last_end] <= window.low) & clear.holds(module_c)
     # A supply is switched after the reading that calls for it, so it shows in the next one.
-    return due & np.concatenate([[False], due[:-1]])[: len(due)]
+    due[1:] &= due[:-1].copy()
+    due[:1] = False
+    return due

@@ -18,7 +18,7 @@ from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Sample
 from pvaging.results_schema.run import Run
 from pvaging.results_schema.settings import validate
-from pvaging.results_schema.store import is_run, read_run
+from pvaging.results_schema.store import run_or_table
 
 _TOPICS = {
     "gate2": "Gate 2",
@@ -47,12 +47,13 @@ def gates(
     from ``samples`` (by id or serial number), its own column, or ``label``; ``controls`` names its
     control modules, and ``stabilised`` the stage of Gate 1.
     """
-    run = source if isinstance(source, Run) else read_run(source) if is_run(source) else None
+    source = run_or_table(source)
+    run = source if isinstance(source, Run) else None
     if run and (label or samples or controls):
         raise InputError("a run has its own nameplates and control modules; leave out those flags")
     written = {**(run.header.campaign.get("gates", {}) if run else {}), **(criteria or {})}
     rules = validate(Criteria, written, "criteria")
-    table = stage_table(run or source, options, extra=tabled.COLUMNS, stabilised=stabilised)
+    table = stage_table(source, options, extra=tabled.COLUMNS, stabilised=stabilised)
     warnings = list(table.warnings)
     budgets: dict[str, Budget | None] = {}
     if run:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -27,8 +28,8 @@ _YES = ("yes", "y", "true", "x", "1", "ja", "si", "sí")
 _FUNCTION = Field("function", "role, control, is control, function, rolle, funktion", kind="text")
 _VISUAL = Field("visual", "visual, visual inspection, sichtprüfung, inspección visual", kind="text")
 _FINDINGS: dict[str, Status] = {
-    **dict.fromkeys(("pass", "passed", "ok", "good", "no defects", "bestanden", "i.o."), "pass"),
-    **dict.fromkeys(("fail", "failed", "nok", "major defect", "nicht bestanden", "n.i.o."), "fail"),
+    **dict.fromkeys(("pass", "passed", "ok", "good", "no defects", "bestanden", "io"), "pass"),
+    **dict.fromkeys(("fail", "failed", "nok", "major defect", "nicht bestanden", "nio"), "fail"),
 }
 COLUMNS = [_RATED, fields.AREA, _FUNCTION, _VISUAL, *safety.RESISTANCES.values()]
 """What is read beside the flash results."""
@@ -115,6 +116,8 @@ def _resistances(module: Module, criteria: Criteria) -> Iterator[Outcome]:
 def _inspections(module: Module) -> Iterator[Outcome]:
     for row, cell in enumerate(module.rows.get(_VISUAL.name, ())):
         if isinstance(cell, str) and cell:
-            status = _FINDINGS.get(cell.casefold(), "incomplete")
+            status = _FINDINGS.get(
+                normalize("NFKC", cell).casefold().replace(".", ""), "incomplete"
+            )
             note = f"'{cell}' is neither pass nor fail" if status == "incomplete" else ""
             yield Outcome("visual", "Visual", status, module.stage(row), note=note)

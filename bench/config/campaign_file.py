@@ -12,7 +12,7 @@ from pydantic import ConfigDict, Field, StrictBool
 from pvaging.analysis.verdicts.criteria import Criteria
 from pvaging.bench.config.samples import Identifier, Name, NameplateTable, parse_samples
 from pvaging.procedures.base import Procedure
-from pvaging.procedures.catalogue import blaming, make_procedure
+from pvaging.procedures.catalogue import blaming, read_procedure
 from pvaging.procedures.examinations import Measurement
 from pvaging.procedures.light_soak import LightSoak
 from pvaging.procedures.outline import estimate_s, unfold
@@ -84,14 +84,14 @@ def load_campaign(path: str | Path) -> Campaign:
 
 def procedure_of(test: PlannedTest) -> Procedure:
     """The procedure that a test was planned from."""
-    return make_procedure(test.procedure, test.parameters, "the run's plan")
+    return read_procedure(test.procedure, test.parameters, "the run's plan")
 
 
 def _plan(tables: Sequence[_TestTable], path: Path) -> Iterator[PlannedTest]:
     stressed = endless = False
     for index, table in enumerate(tables):
         at: list[str | int] = ["test", index]
-        procedure = make_procedure(table.procedure, table.model_extra, path, at)
+        procedure = read_procedure(table.procedure, table.model_extra, path, at)
         with blaming(path, at):
             if endless:
                 raise InputError("the test before it never ends; give that one a duration")

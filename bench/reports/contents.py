@@ -30,7 +30,6 @@ from pvaging.bench.views.verdicts import verdict_line, verdicts_view
 from pvaging.procedures.legs import RECOVERY
 from pvaging.results_schema import names
 from pvaging.results_schema.run import Run
-from pvaging.results_schema.settings import validate
 
 RunSource = Run | str | PathLike[str]
 
@@ -68,13 +67,12 @@ class Subject:
 
 def compose(
     runs: Sequence[Run],
+    details: ReportDetails,
     issued: datetime,
     plant: Resource | None = None,
     chamber: RunSource | None = None,
 ) -> Document:
     """The report on one run, or on several with their comparison first."""
-    first = runs[0].header
-    details = validate(ReportDetails, first.campaign.get("report", {}), "campaign", ["report"])
     titles = [run.header.name for run in runs]
     subjects = [
         Subject(run, title if titles.count(title) == 1 else f"{title} ({index})")
@@ -109,7 +107,12 @@ def _number(runs: Sequence[Run], details: ReportDetails) -> str:
 def _cover(runs: Sequence[Run], details: ReportDetails, issued: datetime) -> Block:
     start = min(run.header.started_utc for run in runs)
     end = max((run.readings[names.TIME].max() for run in runs if len(run.readings)), default=start)
-    tests = (test.name for run in runs for test in run.header.tests if test.requirements)
+    tests = [
+        test.name
+        for run in runs
+        for test in [each for each in run.header.tests if each.requirements]
+        or run.header.tests[-1:]
+    ]
     stated = {
         "Laboratory": details.lab,
         "Test site": details.site or details.lab,
@@ -121,7 +124,7 @@ def _cover(runs: Sequence[Run], details: ReportDetails, issued: datetime) -> Blo
         [
             ("Report number", _number(runs, details)),
             *((label, value or "not stated") for label, value in stated.items()),
-            ("Tests", ", ".join(dict.fromkeys(tests)) or runs[0].header.tests[-1].name),
+            ("Tests", ", ".join(dict.fromkeys(tests))),
             *([("Methods", "; ".join(methods))] if (methods := _methods(runs)) else []),
             ("Tested", f"{start:%Y-%m-%d} to {end:%Y-%m-%d}"),
             ("Issued", f"{issued:%Y-%m-%d}"),
@@ -155,7 +158,9 @@ def _comparison(subjects: Sequence[Subject]) -> Section:
             last = sample.stages[-1]
             figures = map(number, (last.pmax_w, last.rate1_pct, last.rate2_pct))
             verdict = verdicts.get(sample.id, MISSING).replace("fail", "FAIL")
-            rows.append([each.title, sample.id, verdict, exposure, last.stage, *figures])
+            own = (got for test in each.audit.tests for got in test.samples if got.id == sample.id)
+            exposed = exposure if all(got.complete for got in own) else "in part"
+            rows.append([each.title, sample.id, verdict, exposed, last.stage, *figures])
             hours = {stage.name: stage.elapsed_s / 3600 for stage in each.run.stages}
             points = [(hours[stage.stage], stage.rate1_pct) for stage in sample.stages]
             courses.append((f"{each.title}, {sample.id}", points))

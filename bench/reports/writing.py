@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from pvaging.analysis.resource import residual_resource
+from pvaging.bench.config.campaign_file import ReportDetails
 from pvaging.bench.content.page import render_page
 from pvaging.bench.content.pdf import render_pdf
 from pvaging.bench.reports.contents import RunSource, compose
@@ -13,6 +14,7 @@ from pvaging.instruments.clock import RealClock
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.folder import replacing
 from pvaging.results_schema.run import Run
+from pvaging.results_schema.settings import read_toml, validate
 from pvaging.results_schema.store import read_run
 
 
@@ -27,11 +29,13 @@ def report(
     runs: RunSource | Sequence[RunSource],
     out: str | PathLike[str],
     *,
+    campaign: str | PathLike[str] | None = None,
     plant: str | PathLike[str] | None = None,
     chamber: RunSource | None = None,
 ) -> Report:
     """Write the test report on a run, or on several, as ``.html`` or ``.pdf``.
 
+    ``campaign`` is a TOML file whose ``[report]`` keys replace those that the run began with.
     ``plant`` adds a plant's residual resource; ``chamber`` sets that test against an outdoor run.
     """
     file = Path(out)
@@ -42,7 +46,7 @@ def report(
     if not loaded:
         raise InputError("there is no run to report on; give at least one")
     resource = None if plant is None else residual_resource(plant)
-    document = compose(loaded, RealClock().now(), resource, chamber)
+    document = compose(loaded, _details(loaded[0], campaign), RealClock().now(), resource, chamber)
     if file.suffix.lower() == ".pdf":
         data, warnings = render_pdf(document)
     else:
@@ -56,3 +60,14 @@ def report(
         if run.state != "finished"
     ]
     return Report(file, any(run.header.simulated for run in loaded), warnings)
+
+
+def _details(run: Run, campaign: str | PathLike[str] | None) -> ReportDetails:
+    """A report's number and signatory are often known only weeks after the run began."""
+    written = run.header.campaign.get("report", {})
+    if campaign is not None:
+        later = read_toml(Path(campaign)).get("report")
+        if not isinstance(later, dict):
+            raise InputError(f"{campaign}: has no [report] table; add one, or leave out --campaign")
+        written = written | later
+    return validate(ReportDetails, written, str(campaign or "campaign"), ["report"])

@@ -91,7 +91,7 @@ def _met(check: Check, test: Judgement) -> str:
     return (
         "yes"
         if check.met
-        else "not yet"
+        else "unfinished"
         if test.verdict == "incomplete" and check.decisive
         else "NO"
     )

@@ -55,7 +55,7 @@ def audit(
 
 def _test(name: str | None, parameters: dict[str, object]) -> "PlannedTest | None":
     from pvaging.bench.config.campaign_file import load_campaign, procedure_of
-    from pvaging.procedures.catalogue import blaming, make_procedure
+    from pvaging.procedures.catalogue import blaming, read_procedure
 
     if name is None:
         if parameters:
@@ -64,13 +64,13 @@ def _test(name: str | None, parameters: dict[str, object]) -> "PlannedTest | Non
     if name.lower().endswith(".toml"):
         parts = [procedure_of(test) for test in load_campaign(name).tests]
     else:
-        parts = list(make_procedure(name, None, "--procedure").parts())
+        parts = list(read_procedure(name, None, "--procedure").parts())
     with blaming("--procedure", ["procedure"]):
         stresses = [part.plan() for part in parts if part.stresses] or [parts[-1].plan()]
     if len(stresses) > 1:
         listed = ", ".join(test.name for test in stresses)
         raise InputError(f"--procedure: {name} holds several tests ({listed}); audit each alone")
-    chosen = make_procedure(stresses[0].procedure, stresses[0].parameters | parameters, "--set")
+    chosen = read_procedure(stresses[0].procedure, stresses[0].parameters | parameters, "--set")
     with blaming("--procedure", ["procedure"]):
         return chosen.plan()
 

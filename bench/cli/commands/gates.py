@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from pvaging.bench.cli.output import JsonFlag, PlotFlag, show
+from pvaging.bench.cli.quantities import quantity
 from pvaging.bench.cli.reading import ReadOptions, reads_tables
 from pvaging.results_schema.errors import InputError
 
@@ -23,7 +24,9 @@ def _flag(text: str, metavar: str) -> Any:
 def gates(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A run, or a table of results.")],
     nameplate: Annotated[str | None, _flag('The rated power: "370 W".', "POWER")] = None,
-    tolerance: Annotated[str | None, _flag('The label\'s tolerance; else "3 %".', "SHARE")] = None,
+    nameplate_tolerance: Annotated[
+        str | None, _flag('Of the rated power; else "3 %".', "SHARE")
+    ] = None,
     campaign: Annotated[
         Path | None, _flag("Take nameplates, controls and [gates] from this campaign.", "FILE")
     ] = None,
@@ -53,7 +56,7 @@ def gates(
     }
     rated = {
         "pmax_w": _read("--nameplate", nameplate, "W"),
-        "pmax_tolerance_pct": _read("--tolerance", tolerance, "%"),
+        "pmax_tolerance_pct": _read("--nameplate-tolerance", nameplate_tolerance, "%"),
         "area_m2": options.area_m2 if options else None,
     }
     label = {key: value for key, value in rated.items() if value is not None}
@@ -70,10 +73,8 @@ def gates(
 
 
 def _read(flag: str, written: str | None, unit: str) -> float | None:
-    from pvaging.results_schema.units import Unit
-
-    reader = Unit(unit, least=0, most=100) if unit == "%" else Unit(unit, above=0)
-    try:
-        return None if written is None else reader.read(written)
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
+    value = quantity(flag, written, unit)
+    if value is not None and not (0 <= value <= 100 if unit == "%" else value > 0):
+        wanted = "from 0 to 100 %" if unit == "%" else "above 0"
+        raise InputError(f"{flag}: '{written}' is out of range; give a value {wanted}")
+    return value

@@ -18,6 +18,10 @@ def report(
         list[Path], typer.Argument(metavar="RUN...", help="Run folders or results files.")
     ],
     out: Annotated[Path, typer.Option(help="The file to write: .html or .pdf.")],
+    campaign: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Take the lab, client and number from its report table."),
+    ] = None,
     plant: Annotated[
         Path | None, typer.Option(help="Add the residual resource of this plant file.")
     ] = None,
@@ -27,7 +31,7 @@ def report(
     as_json: JsonFlag = False,
 ) -> None:
     """Write the test report on a run, or compare several in one."""
-    result = bench.report(runs, out, plant=plant, chamber=chamber)
+    result = bench.report(runs, out, campaign=campaign, plant=plant, chamber=chamber)
     show(result, lambda done: [Text(f"Wrote {done.file}")], as_json)
 
 

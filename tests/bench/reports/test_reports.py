@@ -123,6 +123,16 @@ def test_advice_on_flags_does_not_reach_a_client(said, printed):
     assert [block.text for block in for_client([said])] == printed
 
 
+def test_a_report_may_get_its_number_after_the_run(tmp_path, cli):
+    lab = Lab(tmp_path)
+    lab.run(duration="1 s")
+    flags = ["--out", tmp_path / "report.html", "--campaign", lab.campaign]
+    assert "has no [report] table" in cli("report", lab.out, *flags).err
+    lab.campaign.write_text("[report]\nnumber = 4711\nreceived = 2025-01-15", "utf-8")
+    assert cli("report", lab.out, *flags).code == 0
+    assert "Report 4711" in Page(tmp_path / "report.html").text
+
+
 def test_a_report_needs_a_known_ending(sound, cli):
     refused = cli("report", sound.out, "--out", sound.folder / "report.docx")
     assert refused.code == 2 and ".html or a .pdf" in refused.err
