@@ -65,6 +65,9 @@ def _before_any_command(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 for any result, a bad verdict too; 2 for bad input; 1 for a failure."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # closed, as under a service manager
+            setattr(sys, name, io.StringIO())
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -47,7 +47,7 @@ class Devices:
     def troubles(self, *only: object) -> list[str]:
         """What is wrong with each failing instrument, of all or of these."""
         names = [self._names[id(device)] for device in only if device] if only else self._down
-        return [self._errors[name] for name in names if name in self._down]
+        return list(dict.fromkeys(self._errors[name] for name in names if name in self._down))
 
     def announce_recoveries(self) -> None:
         """After a reading and its settings: one that answers, but refuses them, is not back."""
@@ -144,7 +144,9 @@ class Devices:
         self._errors[name] = str(error)
         if isinstance(error, LinkError):
             self._identified.discard(name)
-        self._book.raise_alarm(f"instrument {name}", "fault", str(error), instrument=name)
+        # A lamp fails with the words of the instrument that switches it.
+        if str(error) not in self._book.progress.raised.values():
+            self._book.raise_alarm(f"instrument {name}", "fault", str(error), instrument=name)
 
     def _restore(self, name: str) -> None:
         known = next(each.identity for each in self._book.header.equipment if each.name == name)

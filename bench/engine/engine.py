@@ -46,7 +46,7 @@ class Engine:
         self._devices = devices = Devices(rig, book)
         self._sensors = sensors = Sensors(devices, book)
         self._outputs = outputs = Outputs(devices, sensors, book)
-        self._climate = rig.chamber and ClimateControl(rig.chamber, devices, sensors, book)
+        self._climate = ClimateControl(rig.chamber, devices, sensors, book) if rig.chamber else None
         self._interlocks = Interlocks(interlocks, devices, sensors, outputs, book)
         self._saver = Saver(book, rig, sensors, publisher, alerts, controls)
         self._station = Station(book, devices, sensors, outputs, self._saver.commit, self._spare_s)
@@ -102,7 +102,8 @@ class Engine:
         while troubles := self._devices.troubles(*needed):
             if clock.monotonic() > give_up_s or self._controls.stop:
                 self._refused = True
-                raise InstrumentError("; ".join(troubles))
+                others = f" ({len(troubles) - 1} more fail too: see `pvaging status`)"
+                raise InstrumentError(troubles[0] + others * (len(troubles) > 1))
             clock.sleep(min(_POLL_S * clock.speed, 300.0))
             self._devices.try_again()
             if not self._devices.troubles():

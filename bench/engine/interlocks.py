@@ -162,6 +162,10 @@ class Interlocks:
             return None
         if self._devices.ask(lamp, lamp.light_ready) is False:
             return None
+        # A power cut at its relays is no failed lamp: it is lit again once they are back.
+        if self._devices.ask(lamp, lamp.forgot_settings) is not False:
+            self._devices.check_memory(now=True)
+            return None
         return f"The lamp gives {measured:.0f} W/m², where {level:.0f} W/m² are due."
 
     def _stall(self) -> str | None:

@@ -41,6 +41,7 @@ def explain(error: BaseException, book: Logbook, controls: Controls) -> None:
         return
     foreseen = isinstance(error, PvagingError | OSError)
     cause = str(error) if foreseen else f"a software error ({type(error).__name__}: {error})"
+    cause = getattr(error, "strerror", None) or cause
     full = isinstance(error, JournalWriteError) or getattr(error, "errno", 0) == errno.ENOSPC
     controls.failure = MAKE_ROOM if full else "Once that is mended, `pvaging resume` goes on."
     controls.stop = f"Stopped by {cause}"
@@ -68,4 +69,4 @@ def take_leave(
     reason = (state == "interrupted" and controls.stop) or _REASONS[state]
     controls.farewell = f"{reason}. {outputs}{chamber}."
     if state == "interrupted" or state == "finished":
-        book.event(state, controls.farewell, **({"quiet": True} if quiet else {}))
+        book.event(state, controls.farewell, None, **({"quiet": True} if quiet else {}))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pvaging.bench.engine.progress import ROOM_C
 from pvaging.procedures.outline import unfold
 from pvaging.procedures.steps import (
+    Ask,
     Current,
     Hold,
     Light,
@@ -31,6 +32,8 @@ class Needs:
     channels: set[str] = field(default_factory=set)
     measures: list[Measure] = field(default_factory=list)
     steers: bool = False
+    overshoots: bool = False
+    """Whether a ramp sets the air to what it waits for in modules that a sun heats further."""
     tracks: bool = False
     outdoors: bool = False
     sweeps_outdoors: bool = False
@@ -53,6 +56,7 @@ def needs_of(steps: Iterable[Step]) -> Needs:
         match step:
             case Ramp():
                 _add_ramp(needs, step)
+                needs.overshoots |= _overshoots(step, light)
             case Light():
                 light = step if step.irradiance_w_m2 else None
                 if light:
@@ -66,6 +70,9 @@ def needs_of(steps: Iterable[Step]) -> Needs:
                 needs.tracks |= step.mode == "mpp"
             case Measure():
                 needs.measures.append(step)
+                light = None
+            case Ask():
+                light = None
             case Monitor():
                 needs.outdoors = needs.tracks = True
                 needs.sweeps_outdoors |= step.sweep_every_s is not None
@@ -90,6 +97,11 @@ def _add_ramp(needs: Needs, ramp: Ramp) -> None:
         needs.humidities_pct.append(ramp.humidity_pct)
     if ramp.rate_k_h:
         needs.rates_k_h.append(ramp.rate_k_h)
+
+
+def _overshoots(ramp: Ramp, light: Light | None) -> bool:
+    by_modules = ramp.until and ramp.until.on == "modules" and ramp.until.temperature_c
+    return bool(by_modules and light and light.spectrum == "sun" and ramp.steer == "air")
 
 
 def _add_hold(needs: Needs, hold: Hold, light: Light | None) -> None:

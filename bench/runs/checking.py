@@ -23,6 +23,8 @@ from pvaging.instruments.rig import Rig
 from pvaging.results_schema.records import Calibration, Equipment, Json, PlannedTest, Sample
 from pvaging.results_schema.settings import validate
 
+_SMOOTH_RAMP_S = 120.0
+
 
 @dataclass(frozen=True)
 class Check:
@@ -86,6 +88,12 @@ def prepare(campaign_path: Path, bench_path: Path) -> Preparation:
             *fitness.cautions(rig, needs, campaign.samples),
             *expiry_warnings(calibrations, today.date(), end.date()),
         ]
+        if needs.rates_k_h and campaign.interval_s > _SMOOTH_RAMP_S:
+            step_k = max(needs.rates_k_h) * campaign.interval_s / 3600
+            warnings.append(
+                f"a ramp's setpoint moves at each reading, here by up to {step_k:.0f} K at once; "
+                "a shorter `interval` keeps the modules to the rate"
+            )
         if outreach.backup and not outreach.backup.is_dir():
             warnings.append(f"the backup folder {outreach.backup} is not there now")
         if not bench.simulated and outreach.notifier is None:

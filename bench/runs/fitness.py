@@ -60,6 +60,11 @@ def cautions(rig: Rig, needs: Needs, samples: Sequence[Sample]) -> Iterator[str]
                 f"{', '.join(each.id for each in string)} share {name} in series: an open "
                 "circuit in one ends the current in all, and is recorded against each"
             )
+    if needs.overshoots:
+        yield (
+            "a ramp under the lamp sets the air, but waits for the modules, which the light "
+            'makes hotter than that; give it steer="modules"'
+        )
     passive = [s.id for s in stressed if wiring.position_of(rig, s).passive_load_ohm]
     if needs.tracks and passive:
         yield f"{', '.join(passive)}: a passive load does not track the power point"

@@ -88,7 +88,7 @@ def save_unattended(book: Logbook, state: RunState) -> list[str]:
 def _serve_here(folder: Path) -> list[str]:
     with JournalWriter.open(folder) as journal:
         book, state = Logbook(journal), journal.status().state
-        if not book.header.simulated:
+        if not book.progress.rig:  # a simulator in the process has a clock of its own
             book.entered_utc = RealClock().now()
         desk.serve_requests(book)
         # A run that died keeps the state "running", by which `status` knows that it died.

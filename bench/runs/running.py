@@ -136,7 +136,8 @@ def _execute(
     with stopping_on_signals(controls):
         engine.execute()
     if controls.failure:
-        raise PvagingError("\n".join([controls.farewell, *controls.warnings, controls.failure]))
+        more = [each for each in controls.warnings if each not in controls.farewell]
+        raise PvagingError("\n".join([controls.farewell, *more, controls.failure]))
     left = status(folder)
     return replace(
         left,

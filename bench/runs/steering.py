@@ -66,7 +66,8 @@ def abort(run: str | PathLike[str], *, by: str | None = None, reason: str = "") 
     except RunBusyError:
         return receipt  # it was resumed meanwhile, and that process winds it down
     except PvagingError as error:
-        trouble = f"the bench could not be reached, so make it safe by hand: {error}"
+        cause = str(error).splitlines()[0]
+        trouble = f"the bench could not be reached, so make it safe by hand. {cause}"
         with run_lock(folder), JournalWriter.open(folder) as journal:
             book = Logbook(journal)
             book.event("warning", trouble)

@@ -75,8 +75,10 @@ def status_view(status: "RunStatus") -> list[Block]:
         samples = f" Samples: {', '.join(question.samples)}." if question.samples else ""
         blocks.append(Text(f"Waiting for the operator: {question.prompt}{samples}", "warning"))
         blocks.append(Text(f"With `pvaging answer {status.run}`, {question.how_to_answer()}."))
-    if not over and not status.live:
-        blocks.append(Text(f"To go on: pvaging resume {status.run}"))
+    held = status.paused or (status.state == "waiting" and not question)
+    if commands := ["continue"] * held + ["resume"] * (not over and not status.live):
+        steps = ", then ".join(f"pvaging {command} {status.run}" for command in commands)
+        blocks.append(Text(f"To go on: {steps}"))
     elif over:
         blocks.append(Text(f"For a report: pvaging report {status.run} --out report.html"))
     return blocks

@@ -10,7 +10,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pvaging.results_schema import verification
 from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.folder import segment_path
 from pvaging.results_schema.hdf5 import columns, publishing
 from pvaging.results_schema.journal.codec import Attachment
 from pvaging.results_schema.journal.reader import JournalReader
@@ -159,6 +161,7 @@ def test_a_run_that_nobody_holds_is_not_running(tmp_path):
     record(tmp_path, state="running")
     status, live = read_status(tmp_path)
     assert (status.state, live, read_run(tmp_path).state) == ("interrupted", False, "interrupted")
+    assert read_run(tmp_path / "results.h5").state == "interrupted"
 
 
 @given(st.lists(st.none() | st.text() | st.integers(-9, 9) | st.booleans(), min_size=1))
@@ -166,3 +169,39 @@ def test_any_column_comes_back_as_it_went(values):
     with h5py.File("memory", "w", driver="core", backing_store=False) as file:
         columns.write_rows(file, [{"value": value} for value in values])
         assert [row["value"] for row in columns.read_rows(file)] == values
+
+
+def test_a_lost_segment_is_published_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(publishing, "SEGMENT_BYTES", 6000)
+    files = record(tmp_path)
+    files[1].unlink()
+    with JournalWriter.open(tmp_path) as journal:
+        assert publishing.publish(journal) == [files[1], files[-1]]
+    assert verify(tmp_path).intact
+
+
+def test_no_file_is_continued_in_one_that_is_not_there(tmp_path, monkeypatch):
+    write = publishing.write_segment
+
+    def look_after_writing(path, segment):
+        write(path, segment)
+        assert not segment.continued or segment_path(tmp_path, segment.number + 1).is_file()
+
+    monkeypatch.setattr(publishing, "SEGMENT_BYTES", 6000)
+    monkeypatch.setattr(publishing, "write_segment", look_after_writing)
+    assert len(record(tmp_path)) > 3
+
+
+def test_a_run_that_publishes_while_it_is_verified_is_intact(tmp_path, monkeypatch):
+    record(tmp_path, state="running")
+    check_chain = verification._first_broken_link
+
+    def publish_meanwhile(view):
+        with JournalWriter.open(tmp_path) as journal:
+            journal.add_reading([START.timestamp() + 1e5, 1e5, 0, 1, 20, 5])
+            journal.commit(journal.status(), {})
+            publishing.publish(journal)
+        return check_chain(view)
+
+    monkeypatch.setattr(verification, "_first_broken_link", publish_meanwhile)
+    assert verify(tmp_path).intact

@@ -20,9 +20,10 @@ LINK_FAULTS = ["late_reply", "half_reply", "garbage", "idle_drop", "hang", "fail
 @pytest.mark.parametrize("instrument", ["chamber", "logger"])
 @pytest.mark.parametrize("kind", [*LINK_FAULTS, "power_cycle"])
 def test_a_run_outlasts_a_faulty_link_and_stores_no_wrong_value(tmp_path, kind, instrument):
-    lab = Lab(tmp_path, more_bench=fault(kind, "3 h", instrument=instrument, duration="20 min"))
+    trouble = fault(kind, "90 min", instrument=instrument, duration="20 min")
+    lab = Lab(tmp_path, DAMP_HEAT.replace("10 h", "2 h") + 'recovery = "5 min"\n', trouble)
     status = lab.run()
-    assert (status.state, status.exposure["M1"].hours, status.alarms) == ("finished", 10, ())
+    assert (status.state, status.exposure["M1"].hours, status.alarms) == ("finished", 2, ())
     readings = lab.record.readings
     assert np.diff(readings["elapsed_s"]).min() > 50  # none bunch up
     if kind != "power_cycle":
@@ -32,6 +33,24 @@ def test_a_run_outlasts_a_faulty_link_and_stores_no_wrong_value(tmp_path, kind, 
         channel = "air_temperature_c" if instrument == "chamber" else "M1/module_temperature_c"
         assert readings[channel].isna().sum() >= 19
         assert lab.events("fault") and lab.events("recovered")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("instrument", ["chamber", "logger", "load_1"])
+def test_a_run_outlasts_every_link_fault_over_tcp(tmp_path, instrument):
+    troubles = "".join(
+        fault(kind, f"{20 + 12 * turn} min", instrument=instrument, duration="90 s")
+        for turn, kind in enumerate([*LINK_FAULTS, "power_cycle"])
+    )
+    lab = Lab(tmp_path, SOAK, troubles).edit_bench("seed = 1", 'seed = 1\ntransport = "tcp"')
+    lab.edit_bench('\naddress = "simulated"', '\naddress = "simulated"\ntimeout = "0.5 s"')
+    status = lab.run()
+    assert (status.state, status.curves_recorded, status.alarms) == ("finished", 4, ())
+    lit = lab.record.readings.query("exposing and irradiance_w_m2 > 100")
+    assert lit["air_temperature_c"].dropna().between(25, 56).all()
+    assert lit["M1/module_temperature_c"].dropna().between(35, 62).all()
+    assert lit["M1/voltage_v"].dropna().between(25, 48).all()
+    assert lab.simulator["switched_under_load"] == 0
 
 
 def test_a_supply_that_lost_power_is_set_again_and_blames_no_sample(tmp_path):
@@ -96,6 +115,13 @@ def test_a_failed_lamp_holds_the_run(tmp_path):
     status = lab.run()
     assert status.state == "waiting" and "lamp gives" in status.alarms[0]
     assert status.exposure["M1"].dose_kwh_m2 < 0.83 and lab.outputs_on == []
+
+
+def test_a_power_cut_at_the_lamps_relays_needs_no_person(tmp_path):
+    lab = Lab(tmp_path, SOAK, fault("power_cycle", "1 h", instrument="chamber", duration="10 min"))
+    status = lab.run()
+    assert (status.state, status.alarms) == ("finished", ())
+    assert "lamp_failed" not in [event.data["interlock"] for event in lab.events("interlock")]
 
 
 def test_a_setpoint_that_is_never_reached_holds_the_run(tmp_path):

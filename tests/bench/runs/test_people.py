@@ -103,6 +103,22 @@ def test_a_failing_notifier_is_a_warning_without_its_secret(tmp_path, inbox):
     assert status.state == "finished" and "could not be delivered" in told and "s3cret" not in told
 
 
+def test_an_alert_that_failed_is_sent_again(tmp_path, inbox, monkeypatch):
+    monkeypatch.setattr(alerts, "_RETRY_S", 0.0)
+    lab = Lab(tmp_path, more_bench=inbox.table)
+    lab.edit_bench("seed = 1", 'seed = 1\noutage = "4 h"').run(duration="1 h")
+    inbox.code = 500
+
+    def outages():
+        return sum(each["title"].endswith("outage") for each in inbox.messages)
+
+    def until_it_is_sent_again(status):
+        if outages() > 2:  # each attempt tries twice
+            raise KeyboardInterrupt
+
+    assert lab.resume(speed=2000, on_status=until_it_is_sent_again).state == "interrupted"
+
+
 def test_a_hanging_notifier_does_not_stall_the_run(tmp_path, inbox, monkeypatch):
     monkeypatch.setattr(alerts, "_LAST_CALL_S", 0.1)
     inbox.gate.clear()

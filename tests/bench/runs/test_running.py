@@ -6,7 +6,10 @@ import pytest
 
 from pvaging import bench
 from pvaging.bench.engine.climate import dew_point_c
+from pvaging.bench.engine.needs import needs_of
 from pvaging.bench.runs.disks import is_network_mount
+from pvaging.procedures.steps import Light, Ramp
+from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.errors import InputError
 from tests.bench.runs.lab import CYCLING, DAMP_HEAT, SOAK, Lab, sample
 
@@ -141,6 +144,13 @@ class Bake(Procedure):
     assert done.readings["air_temperature_c"] < 28
 
 
+@pytest.mark.parametrize("steer", ["air", "modules"])
+def test_a_lit_ramp_that_would_overheat_the_modules_is_known(steer):
+    hot = Conditions(temperature_c=Band.around(80, 2))
+    steps = [Light(irradiance_w_m2=1000), Ramp(temperature_c=80, until=hot, steer=steer)]
+    assert needs_of(steps).overshoots == (steer == "air")
+
+
 def test_stabilisation_stops_once_three_powers_agree(tmp_path):
     lab = Lab(tmp_path, '[[test]]\nprocedure = "stabilisation"\n', samples=sample("M1"))
     lab.run()
@@ -196,7 +206,22 @@ def test_check_gives_the_duration_and_what_would_stay_on(damp_heat, cli):
     checked = cli("check", damp_heat.campaign, "--bench", damp_heat.bench, "--json").json
     hours = bench.status(damp_heat.out).elapsed_s / 3600
     assert checked["duration_h"] == pytest.approx(hours, rel=0.1)
+    assert checked["warnings"] == []
     assert {"sun", "load_1", "chamber"} <= {line.split()[0] for line in checked["stays_on"]}
+
+
+def test_a_run_in_real_time_warns_at_its_start(tmp_path):
+    lab, heard = Lab(tmp_path, CYCLING), []
+    lab.campaign.write_text(f'interval = "10 min"\n{lab.campaign.read_text()}')
+    lab.run(speed=1e6, duration="1 s", on_warning=heard.append)
+    assert "by up to 14 K at once" in heard[0]
+
+
+def test_closed_streams_do_no_harm(tmp_path, monkeypatch, cli):
+    lab = Lab(tmp_path)
+    monkeypatch.setattr("sys.stdout", None)
+    monkeypatch.setattr("sys.stderr", None)
+    assert cli("run", lab.campaign, "--out", lab.out, "--for", "5 min").code == 0
 
 
 def test_network_folders_are_known_by_their_mount(tmp_path):
