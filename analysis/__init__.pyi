@@ -1,26 +1,29 @@
 from .acceleration import field_years, fit_acceleration
 from .conformance import audit
-from .degradation import degradation_by_stage, stage_table
+from .degradation import degradation_by_stage
 from .diagnosis import diagnose, diagnose_operation
 from .heat import HeatModel, Site, calibrate_delta, cumulative_heat
 from .iv import (
+    Coefficients,
     analyse_curves,
     derive_coefficients,
     fit_single_diode,
     iv_parameters,
-    stc_parameters,
     translate_to_stc,
 )
 from .lifetime import check_warranty, compare_sites, estimate_lifetime, fit_curve, heat_exposure
 from .outdoor import Pair, chamber_against_field, compare_modules, field_rate
 from .population import fit_population
 from .resource import residual_resource
+from .tables import ReadOptions, read_curves
 from .verdicts import Label, gates
 
 __all__ = [
+    "Coefficients",
     "HeatModel",
     "Label",
     "Pair",
+    "ReadOptions",
     "Site",
     "analyse_curves",
     "audit",
@@ -44,8 +47,7 @@ __all__ = [
     "gates",
     "heat_exposure",
     "iv_parameters",
+    "read_curves",
     "residual_resource",
-    "stage_table",
-    "stc_parameters",
     "translate_to_stc",
 ]

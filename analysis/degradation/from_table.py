@@ -7,11 +7,14 @@ from pathlib import Path
 import pandas as pd
 
 from pvaging.analysis import tables
+from pvaging.analysis.degradation.by_content import with_sample_by_content, with_stage_by_content
+from pvaging.analysis.degradation.ratios import ratio_in, relative_power
 from pvaging.analysis.degradation.stage_names import exposure_in, is_initial, is_stabilised
 from pvaging.analysis.degradation.wide import stacked
 from pvaging.analysis.iv.gathering import from_curves
 from pvaging.analysis.iv.stated import RESULTS
-from pvaging.analysis.tables import Field, ReadOptions, Source, Table, TableFile, fields
+from pvaging.analysis.tables import Field, FileCurve, ReadOptions, Source, Table, TableFile, fields
+from pvaging.analysis.tables.parsing.headers import fit
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.units import conversion
 
@@ -24,7 +27,7 @@ _WAYS_TO_POWER = ([fields.PMAX], [fields.VMP, fields.IMP], [fields.ISC, fields.V
 
 
 def table_rows(
-    path: Path, options: ReadOptions | None, extra: Sequence[Field]
+    path: Path, options: ReadOptions | None, extra: Sequence[Field], relative: bool
 ) -> tuple[pd.DataFrame, Source, list[str]]:
     """Rows with a sample and a stage, indexed by their line; what was read; and warnings."""
     file = tables.open_table(path, options)
@@ -32,11 +35,15 @@ def table_rows(
     if not power and file.has(fields.VOLTAGE.but(many=True), fields.CURRENT.but(many=True)):
         frame, source, warnings = _curves(path, options)
     else:
-        frame, table = (
-            _stages_across(file, extra)
-            or _samples_across(file, extra)
-            or _row_by_row(file, power, extra)
-        )
+        if relative and not power and (ratio := ratio_in(file)):
+            frame, table = _row_by_row(file, [ratio], [ratio, *extra])
+            frame[fields.P_R.name] = relative_power(table, ratio)
+        else:
+            frame, table = (
+                _stages_across(file, extra)
+                or _samples_across(file, extra)
+                or _row_by_row(file, power, extra)
+            )
         source, frame = table.source, frame.assign(method="table")
         warnings = table.warnings + _off_stc(source, *map(table.many, _CONDITIONS))
     frame["sample"] = frame["sample"].astype(str) if "sample" in frame else path.stem
@@ -75,13 +82,23 @@ def _row_by_row(
 ) -> tuple[pd.DataFrame, Table]:
     """A row for each sample and stage. A row may lack a value, but a column may not be unclear."""
     wanted = [*RESULTS, fields.SAMPLE, *_AXES, *_CONDITIONS, *extra]
-    table = file.read([], wanted, strict=True) if power else None
-    axis = [each for each in _AXES if file.has(each)][:1]
-    for vital in (*(power or [fields.PMAX]), *([fields.SAMPLE] * file.has(fields.SAMPLE)), *axis):
-        if table is None or vital not in table:  # as a required field, it gets its explanation
-            table = file.read([vital], [each for each in wanted if each != vital], strict=True)
-    assert table is not None
-    return table.frame.assign(stage=_stage_names(table.frame, table)), table
+
+    def requiring(*vital: Field) -> Table:  # a required field that fails gets its explanation
+        return file.read(vital, [each for each in wanted if each not in vital], strict=True)
+
+    vital = [*(power or [fields.PMAX]), *[fields.SAMPLE] * file.has(*power, fields.SAMPLE)]
+    table = requiring() if power else None
+    if table is None or not all(each in table for each in vital):
+        table = requiring(*vital)
+    frame = table.frame
+    if not any(each in table for each in _AXES):
+        frame = with_stage_by_content(file, table)
+    axis = next((each for each in _AXES if file.has(each)), None)
+    if axis and axis not in table and "stage" not in frame:
+        table = requiring(*vital, axis)
+        frame = table.frame
+    frame = frame.assign(stage=_stage_names(frame, table))
+    return with_sample_by_content(file, table, frame), table
 
 
 def _samples_across(file: TableFile, extra: Sequence[Field]) -> tuple[pd.DataFrame, Table] | None:
@@ -91,6 +108,8 @@ def _samples_across(file: TableFile, extra: Sequence[Field]) -> tuple[pd.DataFra
     if not (found := stacked(file, [*_AXES, *_CONDITIONS, *extra])):
         return None
     frame, table = found[0].rename(columns={"label": "sample"}), found[1]
+    if any(fit(name, fields.PMAX.but(fallback=())) for name in frame["sample"].unique()):
+        return None  # Pmax beside Pmpp names no two samples
     return frame.assign(stage=_stage_names(frame, table)), table
 
 
@@ -113,7 +132,7 @@ def _stages_across(file: TableFile, extra: Sequence[Field]) -> tuple[pd.DataFram
 
 
 def _curves(path: Path, options: ReadOptions | None) -> tuple[pd.DataFrame, Source, list[str]]:
-    """A curve for each sample and stage, compared as measured. Its label names the stage."""
+    """A curve for each sample and stage, compared as measured."""
     file = tables.read_curves(path, options)
     if len(file.curves) < 2:
         raise InputError(
@@ -122,14 +141,19 @@ def _curves(path: Path, options: ReadOptions | None) -> tuple[pd.DataFrame, Sour
     found = from_curves(file)
     frame = found.measured.parameters.assign(
         sample=found.about["sample"].fillna(path.stem),
-        stage=[
-            each.label.removeprefix(each.sample or "").strip() or each.label for each in file.curves
-        ],
+        stage=_stages_of(file.curves),
         time=pd.to_datetime(found.about["time"]),
         method="curve",
     )
     off = _off_stc(file.source, found.about[["irradiance_w_m2"]], found.about[["temperature_c"]])
     return frame, file.source, found.warnings + off
+
+
+def _stages_of(curves: list[FileCurve]) -> list[str]:
+    """The curves' own stages, if those tell a sample's curves apart; or else their labels."""
+    if len({(each.sample, each.stage) for each in curves if each.stage}) == len(curves):
+        return [each.stage or "" for each in curves]
+    return [each.label.removeprefix(each.sample or "").strip() or each.label for each in curves]
 
 
 def _stage_names(frame: pd.DataFrame, table: Table) -> pd.Series:

@@ -79,7 +79,7 @@ def degradation_by_stage(
 
     ``initial`` and ``stabilised`` name the stages that Rate 1 and Rate 2 count from.
     """
-    table = stage_table(source, options, initial=initial, stabilised=stabilised)
+    table = stage_table(source, options, initial=initial, stabilised=stabilised, relative=True)
     changes = {change: changes_pct(table.frame, name)[0] for change, name in _CHANGES.items()}
     frame = table.frame.assign(**changes)
     rows = frame[["sample", *_KEYS]].to_dict("records")
@@ -128,7 +128,7 @@ def _doubts(sample: SampleChange) -> list[str]:
         doubts.append(f"{sample.id} has one stage only, so there is no change to show yet")
     for stage in sample.stages:
         where = f"{sample.id} at {stage.stage}"
-        if stage.pmax_w is None:
+        if stage.pmax_w is None and stage.rate1_pct is None:
             doubts.append(f"{where} has no Pmax: {stage.reasons['pmax_w']}")
         elif stage.flags:
             doubts.append(f"{where}: the curve is flagged {', '.join(stage.flags)}")

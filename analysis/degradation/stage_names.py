@@ -1,7 +1,9 @@
 """What the names that people give to stages say about their order and their role."""
 
+import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
 
 from pvaging.results_schema.records import StageRole
@@ -17,6 +19,8 @@ _STABILISED = re.compile(
 _FINAL = re.compile(r"final|^(end|ende|after|post|nachher|despu[eé]s)$")
 _NOT_YET = re.compile(r"^(before|prior|pre(?!.?a?condi)|vor |antes|un|not? )")
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
+_THOUSANDS = re.compile(r"(?<![\d.,])([1-9]\d?)[.,](\d\d0)(?!\d)")
+"""1.000 and 1,500: nobody writes an exposure's decimals with a closing zero."""
 _HOURS = re.compile(
     r"(?:^|[^a-z])(?:dh|pid|letid)\W*(\d+)|(\d+(?:\.\d+)?)\s*(?:h|hrs?|hours?|std)\b"
 )
@@ -37,11 +41,30 @@ def is_initial(name: str) -> bool:
 @lru_cache(maxsize=1024)
 def exposure_in(name: str) -> tuple[float | None, float | None]:
     """The hours and the cycles that a name states: DH1000, 500 h, TC200."""
+    plain = _THOUSANDS.sub(r"\1\2", name.casefold())
     hours, cycles = (
-        float(match[1] or match[2]) if (match := pattern.search(name.casefold())) else None
+        float(match[1] or match[2]) if (match := pattern.search(plain)) else None
         for pattern in (_HOURS, _CYCLES)
     )
     return hours, cycles
+
+
+@lru_cache(maxsize=1024)
+def counts(names: tuple[str, ...]) -> list[float]:
+    """What the stages count, if all count the same: ``0, 500, 1,000`` or ``Initial, DH500``.
+
+    Otherwise NaN for each.
+    """
+    whole = [_THOUSANDS.sub(r"\1\2", name) for name in names]
+    with suppress(ValueError):
+        are_whole = all(name.isdecimal() for name in whole)
+        return [float(name.replace(",", ".")) for name in (whole if are_whole else names)]
+    later = {_NUMBER.sub("", name.casefold()) for name in whole if not is_initial(name)}
+    stated = [
+        0.0 if is_initial(name) else next((e for e in exposure_in(name) if e is not None), math.nan)
+        for name in names
+    ]
+    return stated if len(later) == 1 else [math.nan] * len(names)
 
 
 def order_by_name(names: Sequence[str]) -> list[int]:

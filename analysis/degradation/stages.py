@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from os import PathLike
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,11 +13,11 @@ from pvaging.analysis.degradation import stage_names
 from pvaging.analysis.degradation.from_run import run_rows
 from pvaging.analysis.iv.flags import VALUES
 from pvaging.analysis.iv.stated import complete, mismatches
-from pvaging.analysis.tables import Field, ReadOptions, Source
+from pvaging.analysis.tables import Field, ReadOptions, Source, fields
 from pvaging.results_schema.errors import InputError, suggest
 from pvaging.results_schema.records import Floats
 from pvaging.results_schema.run import Run
-from pvaging.results_schema.store import is_run, read_run
+from pvaging.results_schema.store import run_or_table
 
 _NUMBERS = (
     *VALUES,
@@ -56,14 +55,15 @@ def stage_table(
     extra: Sequence[Field] = (),
     initial: str | None = None,
     stabilised: str | None = None,
+    relative: bool = False,
 ) -> StageTable:
     """Each sample's parameters at each stage. A run that has measured nothing gives no rows.
 
     ``initial`` and ``stabilised`` name the stages that Rate 1 and Rate 2 count from, in place of
-    those that the run marks or the table's names suggest.
+    those that the run marks or the table's names suggest. With ``relative``, a table that has no
+    power in watts may give the rates from a normalised power or an efficiency.
     """
-    if not isinstance(source, Run) and is_run(source):
-        source = read_run(source)
+    source = run_or_table(source)
     if isinstance(source, Run):
         frame, warnings = run_rows(source)
         origin, place = None, f"run '{source.header.name}'"
@@ -71,9 +71,9 @@ def stage_table(
     else:
         from pvaging.analysis.degradation.from_table import table_rows
 
-        frame, origin, warnings = table_rows(Path(source), options, extra)
+        frame, origin, warnings = table_rows(source, options, extra, relative)
         place = origin.where()
-        frame = _all_columns(frame, [each.name for each in extra])
+        frame = _all_columns(frame, [each.name for each in (*extra, fields.P_R)])
     frame = complete(frame, origin)
     if origin:
         frame = _in_order(_without_repeats(frame, origin, warnings), origin, warnings)
@@ -83,9 +83,15 @@ def stage_table(
         frame["role"] = [
             role for rows in spans(frame) for role in _roles(names[rows], marked[rows], *chosen)
         ]
-    frame["rate1_pct"], frame["rate2_pct"] = changes_pct(frame, "pmax_w")
+    frame["rate1_pct"], frame["rate2_pct"] = changes_pct(frame, _power(frame))
     warnings += mismatches(frame, frame["sample"].astype(str) + " at " + frame["stage"].astype(str))
     return StageTable(frame, origin, warnings, isinstance(source, Run) and source.header.simulated)
+
+
+def _power(frame: pd.DataFrame) -> str:
+    """The column that the rates are taken from."""
+    is_relative = fields.P_R.name in frame and frame["pmax_w"].isna().all()
+    return fields.P_R.name if is_relative else "pmax_w"
 
 
 def spans(frame: pd.DataFrame) -> list[slice]:
@@ -125,7 +131,7 @@ def _without_repeats(frame: pd.DataFrame, source: Source, warnings: list[str]) -
     if not repeated.any():
         return frame
     groups = frame.groupby(["sample", "stage"], sort=False)
-    power = groups["pmax_w"]
+    power = groups[_power(frame)]
     apart = power.transform("max") > (1 + _REPEATABILITY) * power.transform("min")
     if apart.any():
         sample, stage = frame.loc[apart, ["sample", "stage"]].iloc[0]
@@ -139,7 +145,7 @@ def _without_repeats(frame: pd.DataFrame, source: Source, warnings: list[str]) -
         f"{source.where(frame.index[repeated][0])}: {repeated.sum()} rows share their sample and "
         "stage with another; each such stage is the mean of its rows"
     )
-    means = frame.assign(**groups[list(VALUES)].transform("mean"))
+    means = frame.assign(**groups[list({*VALUES, _power(frame)})].transform("mean"))
     return complete(means[~frame.duplicated(["sample", "stage"])], source)
 
 
@@ -149,7 +155,7 @@ def _in_order(frame: pd.DataFrame, source: Source, warnings: list[str]) -> pd.Da
     frame = frame.iloc[np.argsort(pd.factorize(frame["sample"])[0], kind="stable")]
     names = frame["stage"].tolist()
     dates = pd.to_datetime(frame["stage"], format="ISO8601", errors="coerce", utc=True)
-    numbers = pd.to_numeric(frame["stage"].str.replace(",", "."), errors="coerce")
+    numbers = [count for rows in spans(frame) for count in stage_names.counts(tuple(names[rows]))]
     clocks = [(each - each.min()).dt.total_seconds() for each in (frame["time"], dates)]
     keys = np.column_stack([*clocks, numbers, frame[["hours", "cycles", "dose_kwh_m2"]]])
     order = [rows.start + row for rows in spans(frame) for row in _order(names[rows], keys[rows])]

@@ -13,7 +13,8 @@ _SEVERAL = {each.name: each.but(many=True) for each in RESULTS}
 # Such a label marks another version of one measurement, not another measurement.
 _VERSION = re.compile(
     r"(\W|_|raw|roh|stc|at|corr(ected)?|korr(igiert)?|corregida|meas(ured)?|gemessen|medida|iv"
-    r"|nameplate|label|nom(inal)?|rated|nenn|soll|ist|ref(erence)?|calc(ulated)?|fit)*",
+    r"|nameplate|label|nom(inal)?|rated|nenn|soll|ist|ref(erence)?|calc(ulated)?|fit"
+    r"|front|rear|back|dc|ac|flasher|tracer)*",
     re.IGNORECASE,
 )
 

@@ -19,7 +19,7 @@ from pvaging.analysis.tables import ReadOptions, Source
 from pvaging.results_schema.documents import INTERNAL
 from pvaging.results_schema.errors import InputError, PvagingError
 from pvaging.results_schema.run import Run
-from pvaging.results_schema.store import is_run, read_run
+from pvaging.results_schema.store import run_or_table
 
 Origin = Run | str | PathLike[str]
 
@@ -108,15 +108,13 @@ def _gather(
 ) -> tuple[list[Gathered], list[Unread]]:
     parts, errors = [], []
     for source in sources:
+        name = source.header.name if isinstance(source, Run) else str(source)
         try:
-            if isinstance(source, Run):
-                parts.append(from_run(source, source.header.name))
-            elif is_run(source):
-                parts.append(from_run(read_run(source), str(source)))
-            else:
-                parts += from_file(Path(source), options)
+            found = run_or_table(source)
+            parts += (
+                from_file(found, options) if isinstance(found, Path) else [from_run(found, name)]
+            )
         except (PvagingError, OSError) as error:
-            name = source.header.name if isinstance(source, Run) else str(source)
             errors.append(Unread(name, str(error)))
     if not parts:
         raise InputError("\n".join(each.message for each in errors) or "no file was given")

@@ -14,7 +14,7 @@ from pvaging.analysis.iv.peak import maximum_power
 from pvaging.analysis.iv.spikes import without_spikes
 from pvaging.analysis.iv.sweeps import (
     FEWEST_POINTS,
-    Ints,
+    Integers,
     Sweeps,
     as_measured,
     as_rows,
@@ -72,7 +72,7 @@ def extract(volts: Sequence[Any], amps: Sequence[Any], reach: Reach) -> pd.DataF
     )
 
 
-def _both_ways(sweeps: Sweeps, reach: Reach) -> tuple[Floats, Ints]:
+def _both_ways(sweeps: Sweeps, reach: Reach) -> tuple[Floats, Integers]:
     rows, out, back = there_and_back(sweeps)
     values, findings, _ = _one_way(sweeps, reach)
     if not len(rows):
@@ -98,7 +98,7 @@ def _both_ways(sweeps: Sweeps, reach: Reach) -> tuple[Floats, Ints]:
     return values, findings
 
 
-def _one_way(sweeps: Sweeps, reach: Reach) -> tuple[Floats, Ints, Floats]:
+def _one_way(sweeps: Sweeps, reach: Reach) -> tuple[Floats, Integers, Floats]:
     """The values, the findings, and the noise as a share of the current."""
     sweeps, spiked = without_spikes(ordered(sweeps))
     shape = shapes.outline(sweeps)
@@ -113,7 +113,7 @@ def _one_way(sweeps: Sweeps, reach: Reach) -> tuple[Floats, Ints, Floats]:
     return values, findings, shape.noise_a / shape.best_a
 
 
-def _lit(sweeps: Sweeps, shape: shapes.Outline, reach: Reach) -> tuple[Floats, Ints]:
+def _lit(sweeps: Sweeps, shape: shapes.Outline, reach: Reach) -> tuple[Floats, Integers]:
     stepped, climbs = shapes.steps_and_climbs(sweeps, shape)
     limit_v = np.where(stepped, 0, shapes.clipped_until(sweeps, shape))
     pinned = shapes.voltage_at_a_limit(sweeps, shape)

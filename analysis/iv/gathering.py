@@ -15,6 +15,7 @@ from pvaging.analysis.iv.measured import Measured, measure
 from pvaging.analysis.iv.stated import RESULTS, complete, mismatches
 from pvaging.analysis.tables import ReadOptions, Source, fields
 from pvaging.results_schema.errors import InputError
+from pvaging.results_schema.names import split_channel
 from pvaging.results_schema.records import Curve, Nameplate
 from pvaging.results_schema.run import Run
 
@@ -24,6 +25,7 @@ _DIRECTION = re.compile(
     r"(?![a-z])"
 )
 _LOW_LIGHT = 0.05
+_MOST_OF_A_MODULE = (("voltage", "voc_v", "V", 400), ("current", "isc_a", "A", 25))
 _LABELS = (
     *(fields.SAMPLE, fields.STAGE, fields.TIME),
     *(fields.IRRADIANCE, fields.MODULE_TEMPERATURE, fields.TEMPERATURE),
@@ -80,7 +82,7 @@ def from_curves(file: tables.CurveFile) -> Gathered:
     rows = [
         (
             f"{path}: {curve.label or number}" if len(curves) > 1 else path,
-            *(curve.sample, None, curve.time, curve.irradiance_w_m2, curve.temperature_c),
+            *(curve.sample, curve.stage, curve.time, curve.irradiance_w_m2, curve.temperature_c),
         )
         for number, curve in enumerate(curves, 1)
     ]
@@ -88,7 +90,19 @@ def from_curves(file: tables.CurveFile) -> Gathered:
     about = _about(rows)
     _flag(measured, _dim(about, measured), "low_light")
     _flag(measured, _unlike_pairs([curve.label for curve in curves], measured), "hysteresis")
-    return Gathered(about, measured, file.source, list(file.warnings))
+    return Gathered(about, measured, file.source, file.warnings + _doubted_units(file, measured))
+
+
+def _doubted_units(file: tables.CurveFile, measured: Measured) -> list[str]:
+    """Without a unit, values beyond those of any module or string are more likely mV or mA."""
+    assumed = {split_channel(each.name)[1] for each in file.source.columns if each.unit_assumed}
+    return [
+        f"{file.source.where()}: the {name} has no unit, and {largest:.4g} {unit} is more than a "
+        f"module gives; if it is in m{unit}, give --unit {name}=m{unit}"
+        for name, value, unit, most in _MOST_OF_A_MODULE
+        if f"{name}_{unit.lower()}" in assumed
+        and (largest := measured.parameters[value].max()) > most
+    ]
 
 
 def _about(rows: Sequence[tuple[object, ...]]) -> pd.DataFrame:
@@ -108,7 +122,10 @@ def _result_tables(path: Path, options: ReadOptions) -> list[tables.Table]:
         (each.block.sheet.name, *each.block.headers) for each in file.fitting(needed, optional)
     }
     if options.table or len(kinds) == 1:
-        return [file.read(needed, optional)]
+        table = file.read(needed, optional)
+        if fields.PMAX not in table and file.has(*needed, fields.PMAX):
+            file.read([*needed, fields.PMAX])  # as a required field, it gets its explanation
+        return [table]
     return [
         tables.read_table(path, needed, optional, replace(options, table=number))
         for number in range(1, len(kinds) + 1)

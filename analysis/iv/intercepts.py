@@ -10,7 +10,7 @@ import numpy as np
 
 from pvaging.analysis.iv.regression import regress
 from pvaging.analysis.iv.shape import Outline
-from pvaging.analysis.iv.sweeps import Bools, Ints, Sweeps
+from pvaging.analysis.iv.sweeps import Integers, Mask, Sweeps
 from pvaging.results_schema.records import Floats
 
 _LARGEST_ERROR = 0.02
@@ -25,7 +25,7 @@ class Intercept:
     """−dV/dI there; NaN unless it is more than twice its standard error."""
     gap: Floats
     """How far from the axis the nearest point is, as a share of the curve."""
-    scattered: Bools
+    scattered: Mask
     """Whether the points disagree, where they do not settle it; otherwise they are too few."""
 
 
@@ -82,7 +82,7 @@ def open_circuit(sweeps: Sweeps, shape: Outline, isc: Intercept) -> Intercept:
 
 
 def _to_open_circuit(
-    sweeps: Sweeps, shape: Outline, isc: Intercept, stop: Ints, idle: Bools
+    sweeps: Sweeps, shape: Outline, isc: Intercept, stop: Integers, idle: Mask
 ) -> Intercept:
     plateau = shape.plateau_a
     last_v, last_a = sweeps.at(np.minimum(shape.end, stop - 1))
@@ -112,7 +112,7 @@ def _to_open_circuit(
 
 
 def _diode_end(
-    v: Floats, i: Floats, counts: Bools, last_v: Floats, isc: Intercept
+    v: Floats, i: Floats, counts: Mask, last_v: Floats, isc: Intercept
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """Voc, its relative standard error, −dV/dI there, and the scatter.
 
@@ -132,7 +132,7 @@ def _diode_end(
     return voc, error, np.where(resolved, ohms / (1 + ohms * shunt), np.nan), fit.scatter
 
 
-def last_useful(sweeps: Sweeps, shape: Outline) -> tuple[Ints, Bools]:
+def last_useful(sweeps: Sweeps, shape: Outline) -> tuple[Integers, Mask]:
     """Where the window at open circuit stops, and whether the sweep idles at 0 A beyond it."""
     final_v, final_a, plateau = sweeps.v[:, -1], sweeps.i[:, -1], shape.plateau_a
     # A load cannot drive current, so it logs 0 A at every voltage that was set above Voc.

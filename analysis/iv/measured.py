@@ -12,7 +12,7 @@ from pvaging.analysis.iv.regression import regress
 from pvaging.analysis.iv.shape import Outline, outline
 from pvaging.analysis.iv.spikes import without_spikes
 from pvaging.analysis.iv.sweeps import (
-    Ints,
+    Integers,
     Sweeps,
     as_measured,
     as_rows,
@@ -33,7 +33,7 @@ class Measured:
     series_ohm: Floats
     """The single-diode model's Rs, which is less than the slope at Voc; NaN where not resolved."""
 
-    def take(self, rows: Ints) -> "Measured":
+    def take(self, rows: Integers) -> "Measured":
         return Measured(
             [self.points[row] for row in rows],
             self.parameters.iloc[rows].reset_index(drop=True),
@@ -74,7 +74,7 @@ def measure(voltage: Any, current: Any) -> Measured:
 
 
 def _series_resistance(
-    sweeps: Sweeps, shape: Outline, stops: Ints, isc: Floats, rsh: Floats
+    sweeps: Sweeps, shape: Outline, stops: Integers, isc: Floats, rsh: Floats
 ) -> Floats:
     """From V = V0 − Rs·I + a·ln(Isc − V/Rsh − I) beyond Vmp: IEC 60891's slope plot, integrated."""
     v, i, counts = sweeps.window(shape.best, np.maximum(stops, shape.best + 1))

@@ -11,7 +11,7 @@ import numpy as np
 from pvaging.analysis.iv.intercepts import Intercept
 from pvaging.analysis.iv.regression import regress
 from pvaging.analysis.iv.shape import Outline
-from pvaging.analysis.iv.sweeps import Bools, Sweeps
+from pvaging.analysis.iv.sweeps import Mask, Sweeps
 from pvaging.results_schema.records import Floats
 
 
@@ -23,12 +23,12 @@ class Peak:
     pmax_w: Floats
     scatter: Floats
     """Of the power about the fit, as a share of it."""
-    passed: Bools
+    passed: Mask
     """Whether the power falls on both sides."""
-    sparse: Bools
+    sparse: Mask
 
 
-def maximum_power(sweeps: Sweeps, shape: Outline, isc: Intercept, stepped: Bools) -> Peak:
+def maximum_power(sweeps: Sweeps, shape: Outline, isc: Intercept, stepped: Mask) -> Peak:
     noise = shape.noise_a / shape.best_a
     width = np.clip(0.12 + 20 * noise, 0.12, 0.35) * np.where(stepped, 0.5, 1.0)
     volts, power, scatter = found = _quartic(sweeps, shape, width)
@@ -82,7 +82,7 @@ def _voltage(along: Floats, power: Floats) -> Floats:
 
 def _between_points(
     sweeps: Sweeps, shape: Outline, isc: Floats, conductance: Floats
-) -> tuple[Floats, Floats, Bools]:
+) -> tuple[Floats, Floats, Mask]:
     """Vmp and Pmax as shares of the best point's, from its neighbours; and if those are far."""
     left = sweeps.above(0.99 * shape.best_v) - 1
     right = sweeps.above(1.01 * shape.best_v)

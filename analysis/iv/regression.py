@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pvaging.analysis.iv.sweeps import Bools
+from pvaging.analysis.iv.sweeps import Mask
 from pvaging.results_schema.records import Floats
 
 
@@ -21,7 +21,7 @@ class Fit:
     """The standard deviation of the points about the fit; 0 where it has to meet them all."""
 
 
-def regress(y: Floats, terms: Sequence[Floats], counts: Bools) -> Fit:
+def regress(y: Floats, terms: Sequence[Floats], counts: Mask) -> Fit:
     """Fit ``y`` with a constant and the terms, all (points, sweeps), over the points that count.
 
     The normal equations are solved with the sweep operator (Goodnight 1979), a few array

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from pvaging.analysis.iv.sweeps import Bools, Ints, Sweeps
+from pvaging.analysis.iv.sweeps import Integers, Mask, Sweeps
 from pvaging.results_schema.records import Floats
 
 NOISY = 0.005
@@ -17,13 +17,13 @@ _COARSE_POINTS = 28
 class Outline:
     """Raw points that locate the parts of each sweep."""
 
-    start: Ints
+    start: Integers
     """The last point at or below 0 V, or else the first."""
-    best: Ints
+    best: Integers
     """The point of most power."""
     best_v: Floats
     best_a: Floats
-    end: Ints
+    end: Integers
     """The first point after the best whose current has died away, or else the count."""
     end_v: Floats
     plateau_a: Floats
@@ -31,7 +31,7 @@ class Outline:
     noise_a: Floats
     """The standard deviation of the current on the flat part."""
 
-    def take(self, rows: Ints | Bools) -> "Outline":
+    def take(self, rows: Integers | Mask) -> "Outline":
         return Outline(*(getattr(self, each.name)[rows] for each in fields(self)))
 
 
@@ -47,7 +47,7 @@ def outline(sweeps: Sweeps) -> Outline:
     return Outline(start, best, best_v, best_a, end, end_v, plateau, noise)
 
 
-def _noise(sweeps: Sweeps, start: Ints, stop: Ints) -> Floats:
+def _noise(sweeps: Sweeps, start: Integers, stop: Integers) -> Floats:
     """From each point's distance to the line through its neighbours (Gasser et al. 1986)."""
     v, i, counts = sweeps.window(start, np.clip(stop, start + 3, start + _NOISE_POINTS))
     share = (v[1:-1] - v[:-2] + 1e-300) / (v[2:] - v[:-2] + 2e-300)
@@ -59,11 +59,11 @@ def _noise(sweeps: Sweeps, start: Ints, stop: Ints) -> Floats:
     return np.where(used >= 4, off.sum(axis=0) / used, 0.0)
 
 
-def is_dark(sweeps: Sweeps, shape: Outline) -> Bools:
+def is_dark(sweeps: Sweeps, shape: Outline) -> Mask:
     """No power, or no more than noise or an instrument's offset would give."""
     largest = np.maximum(np.abs(sweeps.i[:, 0]), np.abs(sweeps.i[:, -1]))
     _, halfway = sweeps.at((shape.start + shape.best) // 2)
-    lit: Bools = (
+    lit: Mask = (
         (shape.best_v > 0.04 * sweeps.v[:, -1])
         & (shape.best_a > 0.004 * largest)
         & (halfway > np.maximum(5 * shape.noise_a, 0.3 * shape.best_a))
@@ -73,7 +73,7 @@ def is_dark(sweeps: Sweeps, shape: Outline) -> Bools:
     return ~lit
 
 
-def steps_and_climbs(sweeps: Sweeps, shape: Outline) -> tuple[Bools, Bools]:
+def steps_and_climbs(sweeps: Sweeps, shape: Outline) -> tuple[Mask, Mask]:
     """Whether a sweep sags below its own chords, as no single diode does, and whether it climbs."""
     stride = np.maximum((shape.end - 1 - shape.start) / (_COARSE_POINTS - 1), 1)
     index = shape.start + (np.arange(_COARSE_POINTS)[:, None] * stride + 0.5).astype(np.intp)
@@ -122,17 +122,17 @@ def _resolution(i: Floats) -> Floats:
     return np.where((np.abs(multiples - np.round(multiples)) < 0.05).all(axis=1), least, 0.0)
 
 
-def ends_at_a_limit(sweeps: Sweeps, shape: Outline) -> Bools:
+def ends_at_a_limit(sweeps: Sweeps, shape: Outline) -> Mask:
     """Whether a source meter's compliance holds the current beyond open circuit."""
     v, i = sweeps.at(sweeps.count - np.arange(1, 4)[:, None])
     level = (np.ptp(i, axis=0) < -2e-3 * i[0]) & (v[0] - v[2] > 0.002 * v[0])
-    limited: Bools = level & (i[0] < -0.05 * shape.best_a)
+    limited: Mask = level & (i[0] < -0.05 * shape.best_a)
     return limited
 
 
-def voltage_at_a_limit(sweeps: Sweeps, shape: Outline) -> Bools:
+def voltage_at_a_limit(sweeps: Sweeps, shape: Outline) -> Mask:
     """Whether the current falls far at the highest voltage, as it does past a meter's range."""
     _, i, _ = sweeps.window(sweeps.above(0.9999 * sweeps.v[:, -1]), sweeps.count)
     fall = i.max(axis=0) - np.maximum(i.min(axis=0), 0)
-    pinned: Bools = fall > 0.12 * shape.best_a + 8 * shape.noise_a
+    pinned: Mask = fall > 0.12 * shape.best_a + 8 * shape.noise_a
     return pinned

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pvaging.analysis.iv.sweeps import Bools, Sweeps, keeping, median3
+from pvaging.analysis.iv.sweeps import Mask, Sweeps, keeping, median3
 from pvaging.results_schema.records import Floats
 
 _LEAST = 0.015  # of the current
@@ -10,7 +10,7 @@ _TIMES_ROUGHNESS = 6  # about ten standard deviations of white noise
 _NEIGHBOURS = np.arange(-7, 8)
 
 
-def without_spikes(sweeps: Sweeps) -> tuple[Sweeps, Bools]:
+def without_spikes(sweeps: Sweeps) -> tuple[Sweeps, Mask]:
     """The ordered sweeps without such points, one or two in a row, and which sweeps had any."""
     i = sweeps.i
     least = _LEAST * np.abs(sweeps.at(sweeps.count * np.array([[1], [2], [3]]) // 8)[1]).max(axis=0)
@@ -28,7 +28,7 @@ def without_spikes(sweeps: Sweeps) -> tuple[Sweeps, Bools]:
     return keeping(sweeps.v, i, keep), spiked
 
 
-def _spikes(sweeps: Sweeps, least: Floats) -> Bools:
+def _spikes(sweeps: Sweeps, least: Floats) -> Mask:
     off = _distance(sweeps)
     rough = np.abs(np.diff(sweeps.i, 2))
     count = sweeps.count[:, None]

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Floats
 
-Bools = NDArray[np.bool_]
-Ints = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Integers = NDArray[np.intp]
 
 FEWEST_POINTS = 5
 _CHUNK_POINTS = 100_000  # a chunk and its temporaries stay in the processor's cache
@@ -24,32 +24,32 @@ class Sweeps:
 
     v: Floats
     i: Floats
-    count: Ints
+    count: Integers
 
-    def take(self, rows: Ints | Bools) -> "Sweeps":
+    def take(self, rows: Integers | Mask) -> "Sweeps":
         return Sweeps(self.v[rows], self.i[rows], self.count[rows])
 
-    def at(self, index: Ints) -> tuple[Floats, Floats]:
+    def at(self, index: Integers) -> tuple[Floats, Floats]:
         """Voltage and current at one index a sweep, or at several: an array of (k, sweeps)."""
         flat = np.minimum(np.maximum(index, 0), self.count - 1)
         flat += np.arange(0, self.v.size, self.v.shape[1])
         return self.v.take(flat), self.i.take(flat)
 
-    def window(self, start: Ints, stop: Ints) -> tuple[Floats, Floats, Bools]:
+    def window(self, start: Integers, stop: Integers) -> tuple[Floats, Floats, Mask]:
         """The points from ``start`` to before ``stop`` as (k, sweeps), and which of them count."""
         index = start + np.arange(max(int((stop - start).max(initial=0)), 1))[:, None]
         return *self.at(np.minimum(index, stop - 1)), index < stop
 
-    def first(self, holds: Bools) -> Ints:
+    def first(self, holds: Mask) -> Integers:
         """The index of each sweep's first point for which something holds, or else its count."""
         index = holds.argmax(axis=1)
         return np.where(holds[:, 0] | (index > 0), np.minimum(index, self.count), self.count)
 
-    def above(self, volts: Floats) -> Ints:
+    def above(self, volts: Floats) -> Integers:
         """The index of the first point above a voltage."""
         return self.first(self.v > volts[:, None])
 
-    def below(self, amps: Floats) -> Ints:
+    def below(self, amps: Floats) -> Integers:
         """The index of the first point below a current."""
         return self.first(self.i < amps[:, None])
 
@@ -93,13 +93,13 @@ def _rows(values: Any, name: str, unit: str) -> Any:
     raise InputError(f"{name} must be numbers in {unit}: one curve, or one row a curve")
 
 
-def _lengths(rows: Sequence[Any]) -> Ints:
+def _lengths(rows: Sequence[Any]) -> Integers:
     if isinstance(rows, np.ndarray):
         return np.full(len(rows), rows.shape[1])
     return np.fromiter(map(len, rows), np.intp, len(rows))
 
 
-def chunks(volts: Sequence[Any], amps: Sequence[Any]) -> Iterator[tuple[Ints, Floats, Floats]]:
+def chunks(volts: Sequence[Any], amps: Sequence[Any]) -> Iterator[tuple[Integers, Floats, Floats]]:
     """Row numbers and copies of their points, padded with NaN. Like lengths go together."""
     lengths = _lengths(volts)
     order = np.argsort(-lengths, kind="stable")
@@ -112,7 +112,7 @@ def chunks(volts: Sequence[Any], amps: Sequence[Any]) -> Iterator[tuple[Ints, Fl
         start += len(rows)
 
 
-def _padded(source: Sequence[Any], rows: Ints, present: Bools | None) -> Floats:
+def _padded(source: Sequence[Any], rows: Integers, present: Mask | None) -> Floats:
     if isinstance(source, np.ndarray):
         points = np.ascontiguousarray(source[rows], dtype=float)
     else:
@@ -131,7 +131,7 @@ def as_measured(v: Floats, i: Floats) -> Sweeps:
     return keeping(v, i, (size < _OVERFLOW) & (size > 0))
 
 
-def keeping(v: Floats, i: Floats, keep: Bools) -> Sweeps:
+def keeping(v: Floats, i: Floats, keep: Mask) -> Sweeps:
     """The sweeps with only some of their points."""
     if keep.all():
         return Sweeps(v, i, np.full(len(v), v.shape[1]))
@@ -145,7 +145,7 @@ def keeping(v: Floats, i: Floats, keep: Bools) -> Sweeps:
     return sweeps
 
 
-def there_and_back(sweeps: Sweeps) -> tuple[Ints, Sweeps, Sweeps]:
+def there_and_back(sweeps: Sweeps) -> tuple[Integers, Sweeps, Sweeps]:
     """The rows that sweep one way and then back, with their first and their second legs."""
     ends = sweeps.v[:, 0], sweeps.v[:, -1]
     middle, _ = sweeps.at(sweeps.count // 2)

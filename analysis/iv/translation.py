@@ -12,7 +12,7 @@ import pandas as pd
 from pvaging.analysis.iv.extraction import Reach, extract
 from pvaging.analysis.iv.flags import FLAGS, VALUES
 from pvaging.analysis.iv.measured import Measured, Points, measure
-from pvaging.analysis.iv.sweeps import Bools
+from pvaging.analysis.iv.sweeps import Mask
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Floats
 
@@ -165,7 +165,7 @@ def _maps(measured: Measured, g: Floats, d: Floats, c: Coefficients, procedure: 
 
 
 def _inherit(
-    at_stc: pd.DataFrame, measured: pd.DataFrame, possible: Bools, far: Bools
+    at_stc: pd.DataFrame, measured: pd.DataFrame, possible: Mask, far: Mask
 ) -> pd.DataFrame:
     """A translated curve keeps the flags of the measured one, and knows no more than that."""
     flags, reasons = [], []

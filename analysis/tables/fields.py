@@ -47,7 +47,8 @@ class Field:
 _AT_STC = "stc, corrected, corr, cor, korrigiert, korr, corregida"
 _DERIVED = (
     "loss, change, delta, ratio, normalized, normalised, norm, rel, relative, degradation, "
-    "verlust, perdida, alpha, beta, gamma, tk, half, Δ, diff, dpmax, dpm, dpmp, dpmpp, "
+    "retention, normiert, normierte, normalizada, relativa, verlust, perdida, alpha, "
+    "beta, gamma, tk, half, Δ, diff, dpmax, dpm, dpmp, dpmpp, "
     "disc, dvoc, dff"
 )
 _ELECTRONICS = "battery, batt, bat, batterie, bateria, lamp, lampe, heater, monitor, fan"
@@ -87,6 +88,7 @@ SAMPLE = Field(
 STAGE = Field(
     "stage",
     "stage, test stage, step, test step, exposure step, phase, readout, read point, checkpoint, "
+    "test point, measurement point, time point, messpunkt, "
     "stufe, schritt, prüfschritt, testschritt, prüfstufe, stadium, etapa, fase, paso",
     kind="text",
     fallback="condition, state, test, interval, exposure, measurement, sequence, zustand, "
@@ -163,6 +165,29 @@ RSH = _result(
     "ohm",
     "rsc",
 )
+P_R = Field(
+    "p_r",
+    "p_r, relative power, rel power, normalized power, normalised power, power ratio, retention, "
+    "power retention, remaining power, retained power, relative pmax, normalized pmax, "
+    "normalised pmax, pmax normalized, pmp normalized, pmax norm, pmax rel, pmax ratio, p/p0, "
+    "pmax/pmax0, pmp/pmp0, pm/pm0, p rel, p norm, relative leistung, normierte leistung, "
+    "restleistung, potencia relativa, potencia normalizada",
+    "fraction",
+)
+"""The power as a share of the initial power."""
+LOSS = Field(
+    "loss",
+    "dr, loss, power loss, pmax loss, degradation, degradation rate, leistungsverlust",
+    "fraction",
+    unless="heat, per, year, yearly, annual, loss rate",
+)
+CHANGE = Field(
+    "change",
+    "change, power change, pmax change, change in power, change in pmax, Δpmax, delta pmax, "
+    "rate 1, leistungsänderung",
+    "fraction",
+    unless="temperature, per, year, yearly, annual, isc, voc, ff",
+)
 
 VOLTAGE = Field(
     names.VOLTAGE,
@@ -196,7 +221,8 @@ IRRADIANCE = Field(
     "light intensity, einstrahlung, bestrahlungsstärke, bestrahlung, strahlung, "
     "irradiancia, radiacion",
     "W/m^2",
-    fallback="e, ee, geff, pyranometer, pyra, ghi, globalstrahlung, suns, power density",
+    fallback="e, ee, geff, pyranometer, pyra, ghi, globalstrahlung, suns, power density, "
+    "slr, slrw, slrkw, slrfd",
     unless="temp, temperature, uv, uva, uvb, diffuse, direct, dhi, dni, rear, back, time, dose",
     prefer=f"poa, gpoa, gti, plane, {_AT_STC}",
 )

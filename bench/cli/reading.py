@@ -10,7 +10,7 @@ import typer
 from pvaging.analysis.tables.options import ReadOptions
 from pvaging.results_schema.errors import InputError
 
-__all__ = ["ReadOptions", "reads_tables"]
+__all__ = ["ReadOptions", "reads_tables", "with_unit"]
 
 
 def _flag(*names: str, text: str, metavar: str | None = None) -> Any:
@@ -78,12 +78,13 @@ def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
 def _options(flags: dict[str, Any]) -> ReadOptions:
     units = _pairs("--unit", flags.get("unit"), "current=mA")
     decimal = flags.get("decimal")
+    area_cm2 = with_unit("--area", flags.get("area"), "cm^2")
     return ReadOptions(
         sheet=flags.get("sheet"),
         table=flags.get("table"),
         columns=_pairs("--column", flags.get("column"), "power='P dc'"),
         units={name: given[-1] for name, given in units.items()},
-        area_m2=_area_m2(flags.get("area")),
+        area_m2=None if area_cm2 is None else area_cm2 / 1e4,
         decimal={"point": ".", "dot": ".", "comma": ","}.get(decimal or "", decimal),
         dayfirst=flags.get("dayfirst"),
         encoding=flags.get("encoding"),
@@ -101,12 +102,13 @@ def _pairs(flag: str, given: list[str] | None, example: str) -> dict[str, list[s
     return pairs
 
 
-def _area_m2(written: str | None) -> float | None:
+def with_unit(flag: str, written: str | None, unit: str) -> float | None:
+    """A flag's value in ``unit``. It must state a unit, since several are in common use."""
     if written is None:
         return None
     from pvaging.results_schema.units import parse_quantity
 
     try:
-        return parse_quantity(written, "cm^2") / 1e4
+        return parse_quantity(written, unit)
     except InputError as error:
-        raise InputError(f"--area: {error}") from None
+        raise InputError(f"{flag}: {error}") from None

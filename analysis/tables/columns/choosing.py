@@ -189,7 +189,10 @@ def _can_hold(block: Block, column: int, wanted: Field, found: Fit, options: Rea
 
 
 def _settled(choice: Choice, picks: list[Pick], fits: dict[int, Fit]) -> list[Pick]:
-    """One of several columns, with a warning, if its name is the plainest or is preferred."""
+    """One of several columns, with a warning, if its name is the plainest or is preferred.
+
+    Every result rests on the power, so of two powers a plain name is not enough.
+    """
     wanted, block = picks[0].field, choice.block
     if all(block.sample[pick.columns[0]] == block.sample[picks[0].columns[0]] for pick in picks):
         return picks[:1]
@@ -197,7 +200,7 @@ def _settled(choice: Choice, picks: list[Pick], fits: dict[int, Fit]) -> list[Pi
     left = picks
     for word in wanted.prefer:
         left = [pick for pick in left if has_word(pick.header, word)] or left
-    if len(left) > 1:
+    if len(left) > 1 and wanted.unit != "W":
         left = [pick for pick in left if pick in plain] or left
     if len(left) > 1 and wanted.kind == "text":
         left = [min(left, key=_place_in_spellings)]

@@ -21,8 +21,8 @@ CURVE = Field(
     "curve, curve id, curve no, curve number, curve name, sweep, sweep id, sweep no, trace, "
     "trace id, measurement id, flash id, kurve, kennlinie, kurven id, kurven nr, curva, id curva",
     kind="text",
-    fallback="id, label, run, scan, flash, index, file, pixel, nr, no",
-    unless="direction",
+    fallback="id, label, run, scan, flash, index, file, pixel, nr, no, medida, medicion",
+    unless="direction, volts, voltage, amps, current",
     fill_down=True,
 )
 DIRECTION = Field("direction", "direction, dir, richtung, sentido", kind="text")
@@ -47,6 +47,7 @@ class FileCurve:
     voltage_v: Floats = field(metadata=INTERNAL)
     current_a: Floats = field(metadata=INTERNAL)
     sample: str | None = None
+    stage: str | None = None
     time: datetime | None = None
     irradiance_w_m2: float | None = None
     temperature_c: float | None = None
@@ -102,10 +103,10 @@ class Conditions:
     def curve(self, label: str, voltage: Floats, current: Floats, rows: Integers) -> FileCurve:
         """The curve of the points that have both values, from these rows of the table."""
         values = self._part.values
-        samples, times = self.labels.get(fields.SAMPLE.name), values.get(fields.TIME.name)
+        times = values.get(fields.TIME.name)
         time = times[rows[0]].astype("datetime64[us]").item() if times is not None else None
         own: dict[str, Any] = {
-            "sample": samples[rows[0]] or None if samples is not None else None,
+            **{n: self.labels[n][rows[0]] or None for n in ("sample", "stage") if n in self.labels},
             "time": time,
             "irradiance_w_m2": _typical(self._irradiance, rows),
             "temperature_c": _typical(self._temperature, rows),

@@ -1,5 +1,6 @@
 """Curves whose points run down columns: a pair, many side by side, or a long table of them."""
 
+import re
 from dataclasses import replace
 from itertools import groupby, pairwise
 from operator import itemgetter
@@ -39,8 +40,8 @@ def choose_curves(block: Block, options: ReadOptions) -> Choice | None:
     elif choice.of(CURRENTS) and not choice.of(VOLTAGES):
         choice.picks += choose(block, [_SET_VOLTAGES], options).picks
     voltages, currents = choice.of(VOLTAGES), choice.of(CURRENTS)
-    if not voltages or not currents:
-        return None
+    if not voltages or not currents or voltages[-1].columns == currents[-1].columns:
+        return None  # a header such as I@0.5V names both, and is one point of many curves
     if len(currents) == 1 < len(voltages) or (len(voltages) == 1 and _are_variants(currents)):
         return choose(block, (fields.VOLTAGE, fields.CURRENT, *LABELS, *CONDITIONS), options)
     return choice
@@ -51,7 +52,7 @@ def _are_variants(currents: list[Pick]) -> bool:
     plain = [
         pick for pick in currents if pick.header.startswith(pick.label) and is_known(pick.label)
     ]
-    numbered = any(character.isdigit() for pick in currents for character in pick.label)
+    numbered = any(len(pick.label) == 1 or re.search(r"\d", pick.label) for pick in currents)
     return len(currents) == 2 and len(plain) == 1 and not numbered
 
 

@@ -1,11 +1,12 @@
 """Curves whose points run along rows: two rows, lists in cells, or the voltages in the header."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, compress, islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pvaging.analysis.tables import fields
 from pvaging.analysis.tables.columns.choosing import Choice, Pick, choose
@@ -26,9 +27,15 @@ from pvaging.analysis.tables.options import ReadOptions
 from pvaging.analysis.tables.parsing.cells import is_value, kind_of
 from pvaging.analysis.tables.parsing.headers import fit
 from pvaging.analysis.tables.parsing.numbers import evident_mark, parse_numbers, split_list
+from pvaging.analysis.tables.values.chunks import Chunk
 from pvaging.analysis.tables.values.extraction import Extract, extract, where
 from pvaging.results_schema.errors import InputError
 
+Cells = tuple[list[str], list[str]]
+"""One curve's voltages and currents, as written."""
+
+_CURVES_SAMPLED = 100
+_CURVES_IN_A_CHUNK = 500
 _POINTS = (fields.VOLTAGE, fields.CURRENT)
 _FEWEST_IN_A_ROW = 3
 _FEWEST_IN_A_HEADER = 8
@@ -104,7 +111,7 @@ def list_curves(
                 f"{len(current)} currents; mend or remove the row"
             )
         points.append((voltage, current))
-    return _row_curves(block, choice.picks, points, metadata, options)
+    return row_curves(block, choice.picks, points, metadata, options)
 
 
 @dataclass(frozen=True)
@@ -151,7 +158,7 @@ def header_curves(sheet: Sheet, options: ReadOptions) -> tuple[Extract, list[Fil
         ),
         Pick(fields.CURRENT, (1,), "each row", _unit_named(corner, fields.CURRENT)),
     ]
-    return _row_curves(block, picks, points, pairs_in(sheet.rows[: header.index]), options)
+    return row_curves(block, picks, points, pairs_in(sheet.rows[: header.index]), options)
 
 
 def _unit_named(corner: str, wanted: fields.Field) -> str | None:
@@ -182,7 +189,7 @@ def _header_of_voltages(sheet: Sheet) -> _VoltageHeader | None:
     return None
 
 
-def _some_curve_falls(points: list[tuple[list[str], list[str]]]) -> bool:
+def _some_curve_falls(points: list[Cells]) -> bool:
     for _, cells in islice(points, 0, None, 1 + len(points) // 50):
         current = parse_numbers(cells, evident_mark(cells) or ".")[0]
         current = current[np.isfinite(current)]
@@ -191,10 +198,10 @@ def _some_curve_falls(points: list[tuple[list[str], list[str]]]) -> bool:
     return False
 
 
-def _row_curves(
+def row_curves(
     block: Block,
     picks: list[Pick],
-    points: list[tuple[list[str], list[str]]],
+    points: list[Cells],
     metadata: dict[str, str],
     options: ReadOptions,
 ) -> tuple[Extract, list[FileCurve]]:
@@ -207,12 +214,9 @@ def _row_curves(
     )
     conditions = Conditions(part, metadata, options)
     by_line = dict(zip((row.line for row in block.rows), points, strict=True))
-    filled = [
-        [Row(int(line), [v, i]) for v, i in zip(*by_line[line], strict=True) if v and i]
-        for line in part.lines
-    ]
-    long = _points_as_table(block, picks, filled, part, metadata, options)
-    ends = np.cumsum([len(rows) for rows in filled])
+    points = [_filled(*by_line[line]) for line in part.lines]
+    long = _points_as_table(block, picks, points, part, metadata, options)
+    ends = np.cumsum([len(voltage) for voltage, _ in points])
     names = list(conditions.labels)
     curves = []
     for row, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
@@ -229,12 +233,13 @@ def _row_curves(
 def _points_as_table(
     block: Block,
     picks: list[Pick],
-    filled: list[list[Row]],
+    points: list[Cells],
     part: Extract,
     metadata: dict[str, str],
     options: ReadOptions,
 ) -> Extract:
-    rows = [row for rows in filled for row in rows]
+    sample = points[:: 1 + len(points) // _CURVES_SAMPLED]
+    rows = [Row(block.line, list(point)) for each in sample for point in zip(*each, strict=True)]
     sheet = replace(block.sheet, rest=None, cut_short=False, delimiter=None)
     table = Block(sheet, block.start, [pick.header for pick in picks], [], rows)
     columns = [
@@ -244,8 +249,25 @@ def _points_as_table(
     areas = part.values.get(fields.AREA.name)
     per_row = areas is not None and not options.area_m2 and any(p.is_density for p in columns)
     options = replace(options, area_m2=1.0) if per_row else options
-    long = extract(Choice(table, columns), _POINTS, options, metadata, keep_empty=True)
+    cells = _chunks(points, part.lines)
+    long = extract(Choice(table, columns), _POINTS, options, metadata, keep_empty=True, cells=cells)
     if per_row and areas is not None:
-        long.values[fields.CURRENT.name] *= np.repeat(areas, [len(rows) for rows in filled])
+        long.values[fields.CURRENT.name] *= np.repeat(areas, [len(each) for each, _ in points])
         long.area_m2 = None
     return long
+
+
+def _filled(voltage: list[str], current: list[str]) -> Cells:
+    """The points that have both cells."""
+    if all(voltage) and all(current):
+        return voltage, current
+    both = [bool(v and i) for v, i in zip(voltage, current, strict=True)]
+    return list(compress(voltage, both)), list(compress(current, both))
+
+
+def _chunks(points: list[Cells], lines: NDArray[np.int32]) -> Iterator[Chunk]:
+    for start in range(0, len(points), _CURVES_IN_A_CHUNK):
+        some = slice(start, start + _CURVES_IN_A_CHUNK)
+        sides = (chain.from_iterable(each[side] for each in points[some]) for side in (0, 1))
+        cells = {side: np.fromiter(each, object) for side, each in enumerate(sides)}
+        yield Chunk(np.repeat(lines[some], [len(each) for each, _ in points[some]]), cells)

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from os import PathLike
 
+import numpy as np
+
 from pvaging.analysis.tables import fields
 from pvaging.analysis.tables.columns.choosing import Choice, choose, listed
 from pvaging.analysis.tables.columns.overrides import check_names
@@ -21,9 +23,10 @@ from pvaging.analysis.tables.curves.in_rows import (
     list_curves,
     rows_as_columns,
 )
+from pvaging.analysis.tables.curves.in_unnamed_rows import paired_curves
 from pvaging.analysis.tables.layout.blocks import Block, cell_at
 from pvaging.analysis.tables.layout.header_rows import count_known
-from pvaging.analysis.tables.layout.metadata import pairs_in
+from pvaging.analysis.tables.layout.metadata import metadata_of, pairs_in
 from pvaging.analysis.tables.options import ReadOptions
 from pvaging.analysis.tables.reader import TableFile, open_table
 from pvaging.analysis.tables.table import Source
@@ -68,6 +71,14 @@ def read_curves(path: str | PathLike[str], options: ReadOptions | None = None) -
             (part, [replace(c, time=None) for c in each]) for part, each in _find_anywhere(file)
         ]
         warnings.append(f"the curves' times were left out: {error}")
+    if unit := _unit_by_stated_isc(found, file.options):
+        units = {**file.options.units, "current": unit}
+        again = read_curves(path, replace(options or ReadOptions(), units=units))
+        note = (
+            f"{file.path.name}: the current has no unit, and was read as {unit} to agree with the "
+            "file's own Isc; --unit current=UNIT changes that"
+        )
+        return replace(again, warnings=[note, *again.warnings])
     parts = [part for part, curves in found if curves]
     if not parts:
         raise _no_curve(file, any(len(part.lines) for part, _ in found))
@@ -81,6 +92,22 @@ def read_curves(path: str | PathLike[str], options: ReadOptions | None = None) -
     warnings += [] if file.options.table else _unread(file, parts)
     warnings = [f"{file.path.name}: {each}" for each in dict.fromkeys(warnings)]
     return CurveFile(_uniquely_labelled(curves), source, warnings)
+
+
+def _unit_by_stated_isc(found: list[Found], options: ReadOptions) -> str | None:
+    """The unit other than A in which a current without one meets the Isc in the metadata."""
+    if not found or not found[0][1]:
+        return None
+    part, (curve, *_) = found[0]
+    currents = [each for each in part.columns if each.name.endswith(fields.CURRENT.name)]
+    bare = all(each.unit_assumed and each.unit == "A" for each in currents)
+    metadata = metadata_of(part.block) if bare and len(curve.current_a) else {}
+    if not (isc_a := stated(part.block, metadata, fields.ISC, options)):
+        return None
+    at_zero = abs(curve.current_a[np.argmin(np.abs(curve.voltage_v))] / isc_a)
+    factors = {"mA": 1e-3, "uA": 1e-6, "mA/cm2": 10 * (curve.area_m2 or 0)}
+    fitting = [unit for unit, factor in factors.items() if abs(at_zero * factor - 1) < 0.1]
+    return fitting[0] if fitting and abs(at_zero - 1) > 0.5 else None
 
 
 def _unread(file: TableFile, parts: list[Extract]) -> list[str]:
@@ -115,8 +142,10 @@ def _find(file: TableFile) -> list[Found]:
         of_sheet = list(_in_lists(blocks, options)) or _in_columns(_named(blocks), options)
         if not of_sheet and (upright := rows_as_columns(sheet)):
             of_sheet = _in_columns([upright], options)
-        if not of_sheet and (under_header := header_curves(sheet, options)):
-            of_sheet = [under_header]
+        if not of_sheet and (
+            by_row := paired_curves(sheet, options) or header_curves(sheet, options)
+        ):
+            of_sheet = [by_row]
         found += of_sheet or _in_columns(blocks, options)
     if options.table and found:
         if options.table > len(found):

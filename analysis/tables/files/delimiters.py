@@ -28,7 +28,7 @@ def find_delimiter(lines: Sequence[str]) -> str:
     """The delimiter that parts most lines into values, under a header of the same width."""
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
         return declared[1]
-    filled = [line[:20_000] for line in lines if line.strip()]
+    filled = [line[:20_000] for line in _outside_long_cells(lines) if line.strip()]
     if len(filled) > 2 * _SAMPLED_LINES:
         filled = filled[:_SAMPLED_LINES] + filled[-_SAMPLED_LINES:]
     scores = {delimiter: _score(filled, delimiter) for delimiter in _DELIMITERS}
@@ -36,6 +36,16 @@ def find_delimiter(lines: Sequence[str]) -> str:
     if best == 0:
         return max(_DELIMITERS[:-1], key=lambda each: sum(each in line for line in filled))
     return next(delimiter for delimiter, score in scores.items() if score >= 0.6 * best)
+
+
+def _outside_long_cells(lines: Sequence[str]) -> Iterator[str]:
+    """Without the lines that only go on with a quoted list, as numpy wraps its arrays."""
+    inside = False
+    for line in lines:
+        if not inside:
+            yield line
+        if '"[' in line or ']"' in line:
+            inside = line.rfind('"[') > line.rfind(']"')
 
 
 def _score(lines: Sequence[str], delimiter: str) -> float:

@@ -14,11 +14,12 @@ class Limit:
     mend: str
 
 
-TEXT = Limit(4_000_000_000, "a table", "split it, by year for instance")
-WORKBOOK = Limit(1_000_000_000, "a workbook", "save the sheet as CSV")
+TEXT = Limit(1_500_000_000, "a table", "split it, by year for instance")
+WORKBOOK = Limit(500_000_000, "a workbook", "save the sheet as CSV")
 IN_MEMORY = Limit(100_000_000, "JSON or a file of several tables", "save one table as CSV")
-ROWS = 120_000_000
-WORKBOOK_CELLS = 25_000_000
+ROWS = 40_000_000
+WORKBOOK_CELLS = 15_000_000
+ROWS_WITHOUT_DATA = 500_000
 LINE_CHARACTERS = 16_000_000
 
 

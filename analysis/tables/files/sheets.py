@@ -20,8 +20,8 @@ from pvaging.results_schema.errors import InputError
 HEAD_CHARACTERS = 128 * 1024
 """So much of a text file is searched for its table; the rest is streamed."""
 _CHUNK_CHARACTERS = 4 * 1024 * 1024
-_BEST_PACKING = 1032
-"""Deflate cannot pack tighter than this."""
+_TRIAL_BYTES = 32 * 1024 * 1024
+"""So much of a gzip file is unpacked to judge the size of the whole."""
 _GZIP = b"\x1f\x8b"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -64,28 +64,27 @@ class Sheet:
     """The last of ``rows`` ends the file without a line end."""
     turned: bool = False
 
-    def chunks(self) -> Iterator[tuple[int, str]]:
+    def chunks(self, limit: limits.Limit = limits.TEXT) -> Iterator[tuple[int, str]]:
         """The rest of the file in whole lines, each chunk with the number of its first."""
         if self.rest is None or self.encoding is None:
             return
-        start, line = self.rest
+        size, line = self.rest
         with _open_text(self.path, self.encoding) as stream:
-            stream.read(start)
+            stream.read(size)
             while text := _whole_lines(stream, _CHUNK_CHARACTERS, self.path):
+                size += len(text)
+                limits.check(self.path, size, limit)  # a gzip file's size was only an estimate
                 yield line, text
                 line += text.count("\n")
-
-    def all_rows(self) -> Iterator[Row]:
-        yield from self.rows
-        for line, text in self.chunks():
-            yield from split_lines(text.removesuffix("\n").split("\n"), self.delimiter or ",", line)
 
     def whole(self) -> "Sheet":
         """This sheet with every row in memory, for a file of several tables."""
         if self.rest is None:
             return self
         _check_size(self.path, limits.IN_MEMORY)
-        rows = list(self.all_rows())
+        rows = list(self.rows)
+        for line, text in self.chunks(limits.IN_MEMORY):
+            rows += split_lines(text.removesuffix("\n").split("\n"), self.delimiter or ",", line)
         return Sheet(self.path, rows, None, self.encoding, self.delimiter)
 
 
@@ -136,7 +135,9 @@ def _json(path: Path, head: str, stream: IO[str]) -> list[Row] | None:
     if not head.lstrip()[1:].lstrip().startswith(('"', "{", "[")):
         return None
     _check_size(path, limits.IN_MEMORY)
-    return json_rows(path, head + stream.read())
+    text = head + stream.read(limits.IN_MEMORY.size)
+    limits.check(path, len(text), limits.IN_MEMORY)
+    return json_rows(path, text)
 
 
 def _whole_lines(stream: IO[str], size: int, path: Path) -> str:
@@ -157,21 +158,34 @@ def _is_packed(path: Path) -> bool:
 
 
 def _check_size(path: Path, limit: limits.Limit) -> None:
-    """A gzip file's own figure wraps at 4 GB, so one that could be too large is counted."""
-    size = path.stat().st_size
-    if size <= limit.size < size * _BEST_PACKING and _is_packed(path):
-        size = 0
-        with _open_bytes(path) as stream:
-            while size <= limit.size and (block := stream.read(1 << 20)):
-                size += len(block)
-    limits.check(path, size, limit)
+    limits.check(path, _unpacked_size(path) if _is_packed(path) else path.stat().st_size, limit)
+
+
+def _unpacked_size(path: Path) -> int:
+    """The size that a gzip file states, if its start bears that out, or else one projected.
+
+    The stated size wraps at 4 GB, and covers only the last of several joined files.
+    """
+    with _gzip_errors(path), path.open("rb") as packed, gzip.open(packed) as stream:
+        unpacked = len(stream.read(_TRIAL_BYTES))
+        if unpacked < _TRIAL_BYTES:
+            return unpacked
+        projected = unpacked * path.stat().st_size // packed.tell()
+        packed.seek(-4, io.SEEK_END)
+        stated = int.from_bytes(packed.read(4), "little")
+    return stated if projected / 3 < stated < projected * 3 else projected
 
 
 @contextmanager
 def _open_bytes(path: Path) -> Iterator[IO[bytes]]:
+    with _gzip_errors(path), gzip.open(path) if _is_packed(path) else path.open("rb") as stream:
+        yield cast(IO[bytes], stream)
+
+
+@contextmanager
+def _gzip_errors(path: Path) -> Iterator[None]:
     try:
-        with gzip.open(path) if _is_packed(path) else path.open("rb") as stream:
-            yield cast(IO[bytes], stream)
+        yield
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError(f"{path} is a damaged gzip file; copy or pack it again") from None
 

@@ -3,6 +3,7 @@
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,7 @@ def workbook_rows(path: Path, sheet: str | None) -> list[tuple[str, list[Row]]]:
         with path.open("rb") as stream, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-            return [(each.title, _rows(path, each)) for each in _chosen(path, book, sheet)]
+            return list(_sheets(path, _chosen(path, book, sheet)))
     except InputError:
         raise
     except Exception:  # openpyxl lets the errors of zip, XML and its own validation through
@@ -45,21 +46,22 @@ def _chosen(path: Path, book: Any, sheet: str | None) -> list[Any]:
     return named
 
 
-def _rows(path: Path, sheet: Any) -> list[Row]:
-    sheet.reset_dimensions()  # many writers state them wrongly
-    rows: list[Row] = []
+def _sheets(path: Path, sheets: list[Any]) -> Iterator[tuple[str, list[Row]]]:
     count = 0
-    for line, cells in enumerate(sheet.iter_rows(), start=1):
-        count += len(cells) + 1
-        if count > limits.WORKBOOK_CELLS:
-            raise InputError(
-                f"{path} is too large: the size limit for a sheet is "
-                f"{limits.WORKBOOK_CELLS} cells; save it as CSV"
-            )
-        texts = [_text(cell) for cell in cells]
-        if any(texts) or (rows and any(rows[-1].cells)):
-            rows.append(Row(line, texts))
-    return rows
+    for sheet in sheets:
+        sheet.reset_dimensions()  # many writers state them wrongly
+        rows: list[Row] = []
+        for line, cells in enumerate(sheet.iter_rows(), start=1):
+            count += len(cells) + 1
+            if count > limits.WORKBOOK_CELLS:
+                raise InputError(
+                    f"{path} is too large: the size limit for a workbook is "
+                    f"{limits.WORKBOOK_CELLS} cells; {limits.WORKBOOK.mend}"
+                )
+            texts = [_text(cell) for cell in cells]
+            if any(texts) or (rows and any(rows[-1].cells)):
+                rows.append(Row(line, texts))
+        yield sheet.title, rows
 
 
 def _text(cell: Any) -> str:

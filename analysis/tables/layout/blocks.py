@@ -219,7 +219,7 @@ def _starts_a_table(
     known = count_known(over_values)
     if any(map(is_value, cells)):  # results beside the header, or channel numbers in it
         return known >= 2 or (known == 1 and names[0] == values[0] == 0 and len(values) > 2)
-    if len(names) < 2 and len(values) > 1 + (not cells[0]):
+    if len(names) < 2 and len(values) > 1 + (not cells[0] and values[0] == 0):
         return False
     if known >= 2 or (sheet.delimiter == SPACES and count_known(cells) >= 2):
         return True
@@ -228,8 +228,9 @@ def _starts_a_table(
     covers = len(over_values) >= len(values) - 1 and bool(over_values)
     if current is None or not count_known(current.headers):
         return covers or known > 0
-    is_title = _TITLE.fullmatch(cells[names[0]]) and names[0] in current.value_columns
-    if is_title and not count_known(cells[names[0] + 1 :]):
+    first = names[cells[names[0]] == "#" and len(names) > 1]
+    is_title = _TITLE.fullmatch(cells[first]) and first in current.value_columns
+    if is_title and not count_known(cells[first + 1 :]):
         return False
     after_gap = index > current.end
     same = cells == sheet.rows[current.start].cells

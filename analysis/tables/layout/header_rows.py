@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from pvaging.analysis.tables.files.delimiters import SPACES
 from pvaging.analysis.tables.files.sheets import Sheet
 from pvaging.analysis.tables.layout.spaced import join_brackets
-from pvaging.analysis.tables.parsing.cells import MISSING
+from pvaging.analysis.tables.parsing.cells import MISSING, is_value
 from pvaging.analysis.tables.parsing.headers import is_known, parse_header
 from pvaging.analysis.tables.parsing.units import looks_like_unit
 
@@ -99,9 +99,12 @@ def _joined(headers: list[str], labels: list[str]) -> list[str]:
 
 def _under_titles(headers: list[str], titles: list[str]) -> list[str]:
     """A title over a group of columns, as a merged cell leaves it, goes to each of them."""
-    if sum(map(bool, titles)) < 2:
+    is_metadata = any(is_known(key) and is_value(value) for key, value in pairwise(titles))
+    if sum(map(bool, titles)) < 2 or is_metadata:
         return headers
     titles = titles + [""] * (len(headers) - len(titles))
     last = accumulate((i if title else 0 for i, title in enumerate(titles)), max)
     spread = [titles[i] for i in last]
-    return [name or title for name, title in zip(_joined(headers, spread), titles, strict=False)]
+    named = [name or title for name, title in zip(_joined(headers, spread), titles, strict=False)]
+    is_a_pair = titles[0] and titles[1] and not any(titles[2:])
+    return headers if is_a_pair and _has_twins(named) else named

@@ -5,25 +5,75 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, takewhile
 
+from pvaging.analysis.tables.fields import SAMPLE
 from pvaging.analysis.tables.files.delimiters import Row
 from pvaging.analysis.tables.layout.blocks import Block, cell_at
 from pvaging.analysis.tables.layout.header_rows import count_known
 from pvaging.analysis.tables.parsing.cells import NUMBER, is_value, kind_of
+from pvaging.analysis.tables.parsing.headers import fit, is_known
 from pvaging.analysis.tables.parsing.units import known_scale, looks_like_unit
 
 _ROWS = 500
+_GAP = re.compile(r"\s{2,}")
 _SECTION = re.compile(r"\[[^\]]+\]")
 _UNIT_KEY = re.compile(r"(?<![a-z])(?:units?|einheit(?:en)?|unidad(?:es)?)\b", re.IGNORECASE)
 _PAIR = re.compile(r"([^:=]*[^\W\d_][^:=]*?)\s*(?:=|:(?!\d\d\b)|(?<!\d):)\s*(.+)")
+_SAMPLE_TITLE = re.compile(r"(?i:\W*(?:sample|module?|probe|muestra|módulo)) ([A-Z]|\S*\d\S*)")
+_AREA_TITLE = re.compile(r"\b(?:[aá]rea|fläche) (\d[\d.,]* ?[cm]?m\^?[2²])", re.IGNORECASE)
+_UNIT_TITLE = re.compile(
+    r"\b(?:currents?|voltages?|str[oö]me?|spannung(?:en)?|corrientes?|tensi[oó]n(?:es)?) "
+    r"(?:are )?(?:in|en) ([^\s,;.]+)",
+    re.IGNORECASE,
+)
 
 
 def pairs_in(rows: Iterable[Row]) -> dict[str, str]:
     """``Cell area: | 3.96 | [cm²]`` gives ``{"Cell area": "3.96 [cm²]"}``. The first key holds."""
     pairs: dict[str, str] = {}
-    for row in rows:
-        for key, value in _pairs(_cells(row)):
-            pairs.setdefault(key.strip("#:=; \t"), value)
+    for cells in _with_names_beside_values(list(rows)):
+        of_row: dict[str, dict[str, None]] = {}
+        for key, value in (*_pairs(cells), *_in_words(cells)):
+            of_row.setdefault(key.strip("#:=; \t"), {})[value] = None
+        for key, values in of_row.items():
+            pairs.setdefault(key, "; ".join(values))
     return pairs
+
+
+def _with_names_beside_values(rows: list[Row]) -> Iterator[list[str]]:
+    """Each row's cells; a row of names over a single row of values as one pair after another."""
+    index = 0
+    while index < len(rows):
+        names, values, after = ([*map(_columns, rows[index : index + 3]), [], []])[:3]
+        if _are_names_over_values(names, values):
+            if len(after) != len(values) or sum(map(is_value, after)) < 2:
+                yield from ([*pair] for pair in zip(names, values, strict=False) if all(pair))
+                index += 1
+        else:
+            yield _cells(rows[index])
+        index += 1
+
+
+def _columns(row: Row) -> list[str]:
+    return _GAP.split(row.text.strip()) if row.text else row.cells
+
+
+def _are_names_over_values(names: list[str], values: list[str]) -> bool:
+    if not any(map(is_value, values)) or any(map(is_value, names)) or count_known(names) < 2:
+        return False
+    has_key = is_known(values[0]) and len(values[0]) > 2 and not fit(values[0], SAMPLE)
+    return sum(map(bool, names)) >= sum(map(bool, values)) and not has_key
+
+
+def _in_words(cells: list[str]) -> Iterator[tuple[str, str]]:
+    """What a title says in passing: ``Module A7``, ``area 0.16 cm2``, ``Currents in mA``."""
+    if len(cells) > 3 or any(map(is_value, cells)):
+        return
+    text = " ".join(cells)
+    if len(cells) == 1 and (sample := _SAMPLE_TITLE.fullmatch(text)):
+        yield "sample", sample[1]
+    if not _PAIR.fullmatch(text):
+        yield from (("area", area) for area in _AREA_TITLE.findall(text))
+    yield from (("unit", unit) for unit in _UNIT_TITLE.findall(text))
 
 
 def results_in(rows: Sequence[Row]) -> dict[str, str]:
@@ -45,7 +95,7 @@ def repeated_keys(rows: Iterable[Row]) -> set[str]:
 def _cells(row: Row) -> list[str]:
     if not row.text:
         return [cell for cell in row.cells if cell.strip("#:=")]
-    if len(by_gaps := re.split(r"\s{2,}", row.text.strip())) > 1:
+    if len(by_gaps := _columns(row)) > 1:
         return _cells(Row(row.line, by_gaps))
     if _PAIR.fullmatch(row.text.strip()):
         return [row.text.strip()]

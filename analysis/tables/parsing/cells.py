@@ -59,7 +59,10 @@ STAMP_FORMS: dict[Kind, list[re.Pattern[str]]] = {
         ],
     }.items()
 }
-_LIST = re.compile(r"(?:array)?[\[({]?\s*(?:[\"']?(?:[-+.\deE]+|nan|null)[\"']?[\s,;|]+){4}", re.I)
+_LIST = re.compile(
+    r"(?:array\()?[\[({]?\s*(?:(?:[\"']|np\.float\d+\()?(?:[-+.\deE]+|nan|null)[\"')]?[\s,;|]+){4}",
+    re.IGNORECASE,
+)
 _TO_ZERO = str.maketrans("123456789", "000000000")
 
 
@@ -74,7 +77,7 @@ def kind_of(cell: str) -> Kind:
 
 @lru_cache(maxsize=4096)
 def _kind_of_shape(shape: str) -> Kind:
-    number = NUMBER.fullmatch(shape)
+    number = NUMBER.fullmatch(shape.lstrip(">≥ "))
     if number and (not number["unit"] or _UNIT_IN_CELL.fullmatch(number["unit"])):
         return "number"
     if form := stamp_form(shape):

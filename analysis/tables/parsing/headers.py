@@ -29,7 +29,7 @@ _NOT_A_READING = _words(
 )
 _BESIDE_A_LETTER = _words(
     "mppt dc ac ref aged fwd rev forward reverse light dark meas measured raw cor corr corrected "
-    "stc mod module modul cell pv a b"
+    "stc mod module modul cell pv out mess load dut a b"
 )
 _CHANNEL_WORDS = _words("ch channel kanal canal ai dev untitled sensor")
 _NAMED_BY_UNIT = {
@@ -43,9 +43,16 @@ _BRACKET = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\}")
 _TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\dA-Za-z_]+|[%°]")
 _COMPOUND = re.compile(
     r"(temperatur[ea]?|temp$|feuchtigkeit|feuchte|leistung|spannung|strom|soll|wert$"
-    r"|(?<=^[vuij])(?:raw|corr?|stc|fwd|rev|mod|cell|pv)$)"
+    r"|(?<=^[vuij])(?:raw|corr?|stc|fwd|rev|mod|cell|pv|out|mess|load|dut)$)"
 )
-_BARE_UNIT = re.compile(r"m[AVW](?:/cm[2²])?|°[CF]|W/m[2²]")
+_BARE_UNIT = re.compile(r"m[AVW](?:/cm[2²])?|°[CF]|W/m[2²]|(?i:milli(?:amp|volt)s?|amperes?)")
+_PREFIXED_UNIT = re.compile(
+    r"(?:(?<=[\s_/,])|(?<=sc|oc|mp)|(?<=max|mpp)|(?<=ower|rent|tage))"
+    r"[mµμuk](?:[AVW]|Ohm)(?:[_ /.]?c?m\^?-?[2²])?(?![^\W_]|/)"
+)
+"""Left among the words, its prefix would join the name: I_mA is no Im in A."""
+_TO_INITIAL = re.compile(r"\b([a-z]+) ?/ ?\1[_ ,(]?(?:0|i|init|initial)\b", re.IGNORECASE)
+"""P/P0 is a ratio, not a power."""
 _LONGEST_HEADER = 120
 _LONGEST_SPELLING = 6
 
@@ -101,6 +108,8 @@ def parse_header(text: str) -> Header:
         if inside in ("", "-") or (unit is None and looks_like_unit(inside)):
             name = name[: bracket.start()] + name[bracket.end() :]
             unit = inside.strip("-") or unit
+    if (bare := _PREFIXED_UNIT.search(name)) and unit in (None, bare[0]):
+        name, unit = f"{name[: bare.start()].rstrip(' _/,')}{name[bare.end() :]}", bare[0]
     if unit is None and _BARE_UNIT.fullmatch(name):
         name, unit = "", name
     words = []
@@ -139,13 +148,15 @@ def _is_id(header: Header, index: int) -> bool:
 
 
 def _holds_together(header: Header, span: list[int]) -> bool:
-    """U/V is no UV, and P_M1 is the power of M1 rather than a first Pm."""
+    """U/V and U_V are no UV, and P_M1 is the power of M1 rather than a first Pm."""
     first, last = header.words[span[0]], header.words[span[-1]]
     if len(span) == 1 or len(last.text) > 1:
         return True
     between = header.name[first.end : last.start]
-    if (first.text, last.text) == ("s", "n"):
+    if (first.text, last.text) == ("s", "n") or _TO_INITIAL.search(header.name):
         return True
+    if (first.text, last.text) == ("u", "v"):
+        return not between
     return "/" not in between and not (between and header.name[last.end : last.end + 1].isdigit())
 
 
@@ -157,6 +168,8 @@ def has_word(text: str, word: str) -> bool:
 def fit(text: str, field: Field) -> Fit | None:
     """How a header fits a field, judged by its words and its unit alone."""
     if text.startswith(("±", "+/-")):
+        return None
+    if _TO_INITIAL.search(text) and field.unit not in ("", "fraction"):
         return None
     header, runs = parse_header(text), _runs(text)
     for weak, spellings in ((False, (*field.spellings, field.name)), (True, field.fallback)):
@@ -176,6 +189,8 @@ def _fit_spelling(text: str, field: Field, spelling: str, weak: bool) -> Fit | N
     if field.kind == "number" and field.unit:
         if unit is None:
             unit, unit_span = _unit_in_words(header, span, field)
+        if unit is None and spelling == fold(field.name):
+            unit = _unit_in_name(field)
         if unit is not None and scale_between(unit, field.unit) is None:
             return None
     elif field.kind == "text" and unit is not None and dimension_of(unit) != "time":
@@ -186,6 +201,13 @@ def _fit_spelling(text: str, field: Field, spelling: str, weak: bool) -> Fit | N
     if not _is_convincing(field, spelling, weak, unit, others):
         return None
     return Fit(span, len(spelling), weak, unit, others, _label(header, rest))
+
+
+def _unit_in_name(field: Field) -> str | None:
+    """A header that is a field's own name, such as ``voltage_v``, states its unit."""
+    words = field.name.split("_")
+    endings = ("".join(words[start:]) for start in range(1, len(words)))
+    return field.unit if any(known_scale(each, field.unit) for each in endings) else None
 
 
 @lru_cache(maxsize=512)

@@ -18,6 +18,7 @@ _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 """1.234 and 1,234: a decimal in one country, a thousand and more in the next."""
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _CLEAN = str.maketrans("−–", "--", "'’ \xa0\u202f")
+_NO_BRACKETS = str.maketrans("", "", "[](){}\"'")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _ERROR_CODES = (-999.0, -999.9, -6999.0, -7999.0, -9999.0, -9999.9, -99999.0)
 _OVERLOAD = 9e37
@@ -104,7 +105,8 @@ def error_codes(values: Floats) -> Mask:
 
 def split_list(cell: str) -> list[str]:
     """The items of a list in one cell: ``[0.1, 0.2]``, ``0,1;0,2`` or ``[0.1 0.2]``."""
-    inner = re.sub(r"np\.float\d+|array|[\[\](){}\"']", "", cell).strip()
+    plain = re.sub(r"np\.float\d+|array", "", cell) if "(" in cell else cell
+    inner = plain.translate(_NO_BRACKETS).strip()
     for separator in (";", "|", ", "):
         if separator in inner:
             return [item.strip() for item in inner.split(separator)]

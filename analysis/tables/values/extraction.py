@@ -1,7 +1,7 @@
 """The chosen columns of one table as values, with an account of every row."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -75,10 +75,14 @@ def extract(
     *,
     strict: bool = False,
     keep_empty: bool = False,
+    cells: Iterable[chunks.Chunk] | None = None,
 ) -> Extract:
-    """Read the chosen columns. A required one that cannot be read is refused, another left out."""
+    """Read the chosen columns. A required one that cannot be read is refused, another left out.
+
+    ``cells`` take the place of the table's rows, which are then only a sample of them.
+    """
     extraction = _Extraction(choice, required, options, metadata, strict)
-    extraction.read_columns()
+    extraction.read_columns(cells)
     if not keep_empty:
         extraction.drop_incomplete_rows()
     return extraction.result
@@ -113,12 +117,12 @@ class _Extraction:
         pick = replace(pick, unit=pick.unit or declared_unit(self.metadata, pick.field.unit))
         return NumberReader(pick, self.block, self.options, self.mark)
 
-    def read_columns(self) -> None:
+    def read_columns(self, cells: Iterable[chunks.Chunk] | None) -> None:
         if self.choice.faults:
             raise InputError(f"{where(self.block)}: {self.choice.faults[0]}")
         for name, doubt in self.choice.doubts.items():
             self._do_without(name, doubt)
-        self._read_rows()
+        self._read_rows(self._chunker() if cells is None else cells)
         for reader in list(self.readers):
             try:
                 self._finish(reader)
@@ -137,16 +141,19 @@ class _Extraction:
         self._do_without(field.name, str(error))
         self.readers.remove(reader)
 
-    def _read_rows(self) -> None:
+    def _chunker(self) -> chunks.Chunker:
         picks = [reader.pick for reader in self.readers]
-        lines, counts, first = GrowingArray(np.int32), Counter[str](), dict[str, int]()
         chunker = chunks.Chunker(self.block, picks, self.mark or ".")
         if chunker.width > len(self.block.headers):
             self.result.warnings.append(
                 "the rows have more cells than the header has names, "
                 "which were matched from the left"
             )
-        for chunk in chunker:
+        return chunker
+
+    def _read_rows(self, cells: Iterable[chunks.Chunk]) -> None:
+        lines, counts, first = GrowingArray(np.int32), Counter[str](), dict[str, int]()
+        for chunk in cells:
             lines.extend(chunk.lines)
             if chunk.lines.max(initial=0) > limits.ROWS:
                 raise InputError(
@@ -158,6 +165,12 @@ class _Extraction:
                     raise InputError(f"{where(self.block, line)}: {reason}; mend or remove the row")
                 counts[reason] += 1
                 first.setdefault(reason, line)
+            if counts.total() > limits.ROWS_WITHOUT_DATA:
+                reason = counts.most_common(1)[0][0]
+                raise InputError(
+                    f"{where(self.block, first[reason])}: over {limits.ROWS_WITHOUT_DATA} rows "
+                    f"cannot be used ({reason}); export the table alone"
+                )
             for reader in list(self.readers):
                 try:
                     self._note_unreadable(reader.pick, chunk, reader.add(chunk.cells))

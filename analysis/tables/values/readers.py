@@ -115,12 +115,22 @@ class NumberReader(Reader):
         if column.dtype == np.float64:
             values, unreadable = column, np.zeros(len(column), dtype=bool)
         else:
+            column = self._without_bounds(column) if self.pick.field.unit == "ohm" else column
             if self._mark is None:
                 self._settle_mark([cell.strip() for cell in pd.unique(column)[:5000]])
             values, unreadable = parse_numbers(column, self._mark or ".", self.pick.unit)
         codes = error_codes(values)
         self.values.extend(np.where(codes, np.nan, values))
         return unreadable | codes
+
+    def _without_bounds(self, column: Any) -> Any:
+        """An insulation meter writes >1000 for a resistance beyond its range."""
+        plain = np.array([cell.lstrip(">≥ ") for cell in column], dtype=object)
+        if bound := next((cell for cell in column if cell.startswith((">", "≥"))), None):
+            self.warnings.append(
+                f"'{bound}' and its like in '{self.pick.header}' were read as that lower bound"
+            )
+        return plain
 
     def _settle_mark(self, cells: list[str]) -> None:
         self._mark = evident_mark(cells)

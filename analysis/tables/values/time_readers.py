@@ -175,11 +175,16 @@ class TimeReader(Reader):
     def _by_continuity(self, day_first: Integers, month_first: Integers) -> bool:
         """A log that runs on through midnight one way would leap a month there the other way."""
         steps = [np.diff(each[each != NO_TIME]) for each in (day_first, month_first)]
-        leaps = [int((each > 25 * DAY).sum()) for each in steps]
+        leaps = [each > 25 * DAY for each in steps]
         forward = steps[0][steps[0] > 0]
-        is_log = len(forward) > 0 and np.median(forward) <= 6 * HOUR
-        if is_log and min(leaps) == 0 and max(leaps) > 0:
-            order = "month" if leaps[0] else "day"
+        usual = np.median(forward) if len(forward) else DAY
+        order, chosen = ("month", 1) if leaps[0].any() else ("day", 0)
+        # Across a night without readings, the next day is no likelier than the next month.
+        runs_on = (
+            len(steps[0]) == len(steps[1])
+            and (steps[chosen][leaps[1 - chosen]] <= max(3 * usual, HOUR)).any()
+        )
+        if usual <= 6 * HOUR and runs_on and not leaps[chosen].any():
             self.warnings.append(
                 f"dates such as '{self._example}' were read with the {order} first, since only "
                 "then does the log run on; --dayfirst or --monthfirst settles it"

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from pvaging.bench.cli.output import JsonFlag, PlotFlag, say, show
-from pvaging.bench.cli.reading import ReadOptions, reads_tables
+from pvaging.bench.cli.reading import ReadOptions, reads_tables, with_unit
 from pvaging.results_schema.errors import InputError
 
 app = typer.Typer()
@@ -55,8 +55,8 @@ def iv(
     beta_v_k, beta_pct_k = _either("--beta", beta, "V/K")
     coefficients = Coefficients(
         *(alpha_a_k, alpha_pct_k, beta_v_k, beta_pct_k),
-        rs_ohm=_read("--rs", rs, "ohm"),
-        kappa_ohm_k=_read("--kappa", kappa, "ohm/K"),
+        rs_ohm=with_unit("--rs", rs, "ohm"),
+        kappa_ohm_k=with_unit("--kappa", kappa, "ohm/K"),
         b1=b1,
         b2=b2,
         cells_in_series=cells,
@@ -66,8 +66,8 @@ def iv(
         options,
         stc=stc,
         coefficients=coefficients,
-        irradiance_w_m2=_read("--irradiance", irradiance, "W/m^2"),
-        temperature_c=_read("--temperature", temperature, "degC"),
+        irradiance_w_m2=with_unit("--irradiance", irradiance, "W/m^2"),
+        temperature_c=with_unit("--temperature", temperature, "degC"),
         fit=fit,
     )
     save_table(result.curves, csv, files, result.simulated)
@@ -88,18 +88,9 @@ def save_table(frame: Any, path: Path | None, inputs: Sequence[Path], simulated:
     say(f"Table written to {path}")
 
 
-def _read(flag: str, written: str | None, unit: str) -> float | None:
-    from pvaging.results_schema.units import parse_quantity
-
-    try:
-        return None if written is None else parse_quantity(written, unit)
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
-
-
 def _either(flag: str, written: str | None, unit: str) -> tuple[float | None, float | None]:
     """A temperature coefficient in its absolute unit, or else in %/K."""
     try:
-        return _read(flag, written, unit), None
+        return with_unit(flag, written, unit), None
     except InputError:
-        return None, _read(flag, written, "%/K")
+        return None, with_unit(flag, written, "%/K")

@@ -64,6 +64,11 @@ def test_mechanical_load_gives_the_files_own_loss(shared):
         "Sample,Position,Initial,DH1000|A,1,300,270|B,2,200,190",
         "Sample,0 h,1000 h|A,300,270|B,200,190",
         "Sample,Stage,Pmax|a.,Initial,300|A,DH,270|B,Initial,200|B,DH,190",
+        "Sample,Status,Pmax|A,Initial,300|A,Aged,270|B,Initial,200|B,Aged,190",
+        "Sample,Time,Pmax|A,0,300|A,500,270|B,0,200|B,500,190",
+        "Test,Stage,Pmax|A,Initial,300|A,DH,270|B,Initial,200|B,TC,190",
+        "Module A|Stage,Pmax|Initial,300|DH,270||Module B|Stage,Pmax|Initial,200|DH,190",
+        "Sample,Stage,Pmax|A,DH1000,270|A,DH0,300|B,DH0,200|B,DH1000,190",
         "Stage,A,B|Initial,300,200|TC200,270,190",
         "Hours,Pmax A,Pmax B|0,300,200|1000,270,190",
     ],
@@ -74,13 +79,51 @@ def test_every_shape_gives_the_same_rates(table, text):
     assert frame["rate1_pct"].tolist() == pytest.approx([0, -10, 0, -5])
 
 
+@pytest.mark.parametrize(
+    "stages",
+    ["0 h;1000 h;250 h", "0;1,000;250", "0 h;1.000 h;250 h", "Initial;DH1000;DH500", "0;2;1.125"],
+)
+def test_stages_that_count_one_thing_are_put_in_order(table, stages):
+    rows = map("{};{}".format, stages.split(";"), (300, 270, 285))
+    frame = stage_table(table("Stage;Pmax|" + "|".join(rows))).frame
+    assert frame["rate1_pct"].tolist() == pytest.approx([0, -5, -10])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Hours,P/P0|0,1|500,0.9",
+        "Hours,Normalized Pmax|0,1|500,0.9",
+        "Hours,Pmax [%]|0,100|500,90",
+        "Hours,PCE (%)|0,20|500,18",
+        "Hours,Power loss (%)|0,0|500,10",
+        "Hours,Pmax change (%)|0,0|500,-10",
+    ],
+)
+def test_rates_without_a_power_in_watts(table, text):
+    result = degradation_by_stage(table(text))
+    last = result.samples[0].stages[-1]
+    assert (last.pmax_w, last.rate1_pct) == (None, pytest.approx(-10))
+    assert len(result.warnings) == 1
+    with pytest.raises(InputError, match="pmax"):  # verdicts and diagnosis need watts
+        stage_table(table(text))
+
+
+@pytest.mark.parametrize(
+    "text", ["Hours,Loss|0,0|500,1", "Hours,Loss [%]|0,0|500,-3", "Hours,Pmax [%]|0,0.1|500,3"]
+)
+def test_unclear_ratios_are_refused(table, text):
+    with pytest.raises(InputError, match=r"--(unit|column)"):
+        degradation_by_stage(table(text))
+
+
 def test_curves_by_stage(table):
     rows = (
-        f"A,{stage},{volts},{share * 9 * (1 - 2 ** (volts - 40)):.5f}"
+        f"{stage[-1]},A,{stage},{volts},{share * 9 * (1 - 2 ** (volts - 40)):.5f}"
         for stage, share in (("Initial", 1), ("DH1000", 0.97))
         for volts in range(41)
     )
-    frame = stage_table(table("Sample,Stage,V,I|" + "|".join(rows))).frame
+    frame = stage_table(table("Curve,Sample,Stage,V,I|" + "|".join(rows))).frame
     assert frame["stage"].tolist() == ["Initial", "DH1000"]
     assert frame["rate1_pct"].tolist() == pytest.approx([0, -3], abs=0.001)
 
@@ -151,6 +194,8 @@ def test_rows_under_other_conditions_are_warned_of(table):
         ("Sample,Pmax|A,300|A,290", "--column stage="),
         ("Sample,Weight,Length|A,18,17", "--column pmax="),
         ("Sample,Stage,Pmax A,Pmax B,Vmp,Imp|A,Initial,1,2,3,4", "could each be the pmax"),
+        ("Stage,Pmax,Pmpp|Initial,300,301|DH,290,291", "could each be the pmax"),
+        ("Sample,Stage,Pmax,Pmax lab B|A,Initial,300,301", "could each be the pmax"),
         ("Date,Pmax|01/02/2024,300|01/03/2024,290", "--dayfirst"),
     ],
 )

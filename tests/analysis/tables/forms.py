@@ -7,6 +7,20 @@ import io
 import openpyxl
 
 
+def rows_of(path, encoding="utf-8-sig"):
+    """A file's cells by the plainest means, numbers as floats."""
+
+    def typed(cell):
+        try:
+            return float(cell) if "." in cell else cell
+        except ValueError:
+            return cell
+
+    with path.open(encoding=encoding, newline="") as stream:
+        rows = csv.reader(stream, delimiter="," if path.suffix == ".csv" else "\t")
+        return [[typed(cell) for cell in row] for row in rows]
+
+
 def text_of(rows, delimiter=",", decimal=".", end="\n", quoting=csv.QUOTE_MINIMAL):
     stream = io.StringIO()
     writer = csv.writer(stream, delimiter=delimiter, lineterminator=end, quoting=quoting)

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from pvaging.analysis.tables import fields, read_curves, read_table
-from pvaging.analysis.tables.files import limits
+from pvaging.analysis.tables.files import limits, sheets
 from pvaging.results_schema.errors import InputError
 from tests.analysis.tables.forms import workbook
 
@@ -47,6 +47,23 @@ def test_text_past_the_limit_is_refused(saved, monkeypatch, pack):
     monkeypatch.setattr(limits, "TEXT", replace(limits.TEXT, size=1_000_000))
     with pytest.raises(InputError, match=r"size limit .* 1 MB"):
         read_table(saved(pack(b"Pmax\n" + b"370.5\n" * 200_000)), [fields.PMAX])
+
+
+@pytest.mark.parametrize("parts", [1, 20])
+def test_gzip_is_refused_from_its_start_alone(saved, monkeypatch, parts):
+    monkeypatch.setattr(limits, "TEXT", replace(limits.TEXT, size=4_000_000))
+    monkeypatch.setattr(sheets, "_TRIAL_BYTES", 1_000_000)
+    rows = "".join(f"{n}\n" for n in range(1_000_000 // parts)).encode()
+    packed = bytearray(gzip.compress(rows, 1) * parts)
+    packed[-8] ^= 0xFF  # a wrong checksum, which only unpacking to the end would find
+    with pytest.raises(InputError, match="size limit"):
+        read_table(saved(bytes(packed)), [fields.PMAX])
+
+
+def test_a_file_that_is_mostly_no_data_is_given_up(saved, monkeypatch):
+    monkeypatch.setattr(limits, "ROWS_WITHOUT_DATA", 50)
+    with pytest.raises(InputError, match="over 50 rows cannot be used"):
+        read_curves(saved("V,I\n" + "1,2\n" * 70 + "lamp off\n" * 60 + "1,2\n"))
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(saved, monkeypatch):

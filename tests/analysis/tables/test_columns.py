@@ -309,3 +309,29 @@ def test_two_fitting_sheets_name_the_flag(saved):
 def test_decimal_commas_between_commas_are_refused(saved):
     with pytest.raises(InputError, match="decimal commas"):
         read_table(saved("Sample,Pmax,Isc\nM1,372,1,9,6\nM2,371,5,9,5\n"), [PMAX])
+
+
+@pytest.mark.parametrize(
+    ("header", "wanted"),
+    [("P_mW", POWER), ("P mW", POWER), ("P_mW_Avg", POWER), ("Rs_mOhm", fields.RS)],
+)
+def test_a_prefix_belongs_to_the_unit_and_not_to_the_name(saved, header, wanted):
+    table = read_table(saved(f"Sample,{header}\nA,1500\n"), [wanted])
+    assert table.frame[wanted.name].item() == pytest.approx(1.5)
+
+
+def test_the_plainer_of_two_powers_is_not_chosen(saved):
+    with pytest.raises(InputError, match='--column "power='):
+        read_table(saved("Sample,Power,AC power\nA,5,4\n"), [POWER])
+
+
+def test_a_resistance_over_range_is_its_lower_bound(saved):
+    table = read_table(saved("Sample,Rsh [kOhm]\nA,>1000\nB,> 2000\nC,5\n"), [fields.RSH])
+    assert list(table.frame["rsh_ohm"]) == [1e6, 2e6, 5e3]
+    assert "lower bound" in table.warnings[0]
+
+
+def test_two_days_apart_by_a_night_do_not_settle_day_and_month(saved):
+    rows = "".join(f"0{day}/04/2024 {hour}:00,5\n" for day in (3, 4) for hour in range(10, 15))
+    with pytest.raises(InputError, match="--dayfirst or --monthfirst"):
+        read_table(saved(f"Time,Power\n{rows}"), [fields.TIME, POWER])

@@ -34,6 +34,17 @@ ONE = {
         ["Point", "V", "I", "P"],
         *([n, v, a, v * a] for n, (v, a, _) in enumerate(POINTS)),
     ],
+    "underscores": [["V_mV", "I_mA"], *([v * 1e3, a * 1e3] for v, a, _ in POINTS)],
+    "u in volts": [["U_V", "I_A"], *pairs(A)],
+    "run together": [["VoltageV", "CurrentmA"], *pairs([1e3 * a for a in A])],
+    "spelt-out units": [["Volts", "Milliamps"], *pairs([1e3 * a for a in A])],
+    "unit in the title": [["All currents in mA"], ["V", "I"], *pairs([1e3 * a for a in A])],
+    "unit by the stated isc": [["Isc [A]", 9.6], ["V", "I"], *pairs([1e3 * a for a in A])],
+    "area in the title": [["Cell 3 of area 200 cm2"], ["V", "J"], *pairs([5 * a for a in A])],
+    "area among results": [
+        *(["Sample", "Area [cm2]", "Voc [V]"], ["X7", 200.0, 39.5], []),
+        *(["V", "J [mA/cm2]"], *pairs([5 * a for a in A])),
+    ],
     "no header": pairs(A),
     "units alone": [["Area [cm2]", 200.0], ["V", "A"], *pairs(A)],
     "units above": [["V", "mA"], ["Voltage", "Current"], *pairs([1e3 * a for a in A])],
@@ -53,6 +64,14 @@ ONE = {
 TWO = {
     "side by side": [["V1", "I1", "V2", "I2"], *([v, a, v, b] for v, a, b in POINTS)],
     "same names": [["V", "I", "V", "I"], *([v, a, v, b] for v, a, b in POINTS)],
+    "same names under metadata": [
+        *(["Irradiance", 1000.0], ["V", "I", "V", "I"]),
+        *([v, a, v, b] for v, a, b in POINTS),
+    ],
+    "lettered currents": [["V", "Current A (A)", "Current B (A)"], *map(list, POINTS)],
+    "bare rows in turn": [V, A, V, B],
+    "bare rows, currents first": [A, V, B, V],
+    "currents at voltages": [["id", *(f"I@{v}V" for v in V)], ["x", *A], ["y", *B]],
     "one voltage": [["U [V]", "M1 [A]", "M2 [A]"], *map(list, POINTS)],
     "one voltage, no units": [["Voltage", "Initial", "DH1000"], *map(list, POINTS)],
     "stacked": [["Curve A"], ["V", "I"], *pairs(A), [], ["Curve B"], ["V", "I"], *pairs(B)],
@@ -248,3 +267,10 @@ def test_power_by_hours_is_no_curve(saved):
 def test_a_long_file_of_stacked_curves_loses_none(saved, small_chunks):
     one = [["Sample:", "M"], ["V", "I"], *pairs(A)]
     check(saved(text_of(one * 60)), [A] * 60)
+
+
+@pytest.mark.parametrize("written", [np.array2string, lambda values: str(list(values))])
+def test_lists_as_numpy_prints_them(saved, written):
+    rows = [["id", "V", "I"], ["x", written(np.array(V)), written(np.array(A))]]
+    (curve,) = read_curves(saved(text_of(rows).encode())).curves
+    np.testing.assert_allclose([curve.voltage_v, curve.current_a], [V, A], atol=1e-6)

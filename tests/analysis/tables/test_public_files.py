@@ -1,13 +1,12 @@
 """The public files give their own testers' answers, and the same points in every other form."""
 
-import csv
 import json
 
 import numpy as np
 import pytest
 
 from pvaging.analysis.tables import NoCurveError, ReadOptions, fields, read_curves, read_table
-from tests.analysis.tables.forms import FORMS
+from tests.analysis.tables.forms import FORMS, rows_of
 
 MMX = "hzb/HZB_MMX_B7_0_C-16.pxA_ch1_LS000min_2024-11-21T12-53-39_rev.jv.txt"
 MIGO = "hzb/HZB_MiGo_20230913_Batch-Test-1_0_0.notessfdsf.jv.txt"
@@ -15,20 +14,6 @@ ALM = "hzb/SE-ALM_RM_20231004_RM_KW40_0_8.jv.txt"
 NIST = "nist/ivcurves-Ground-108-2015-07-01.csv"
 SLOW = [pytest.param(name, marks=pytest.mark.slow) for name in (ALM, NIST)]
 RESULTS = (fields.ISC, fields.VOC, fields.FF)
-
-
-def rows_of(path, encoding="utf-8-sig"):
-    """A file's cells by the plainest means, numbers as floats."""
-
-    def typed(cell):
-        try:
-            return float(cell) if "." in cell else cell
-        except ValueError:
-            return cell
-
-    with path.open(encoding=encoding, newline="") as stream:
-        rows = csv.reader(stream, delimiter="," if path.suffix == ".csv" else "\t")
-        return [[typed(cell) for cell in row] for row in rows]
 
 
 @pytest.mark.parametrize(
@@ -143,10 +128,9 @@ def test_other_data_has_a_table_but_no_curve(shared, name, rows, header):
 
 
 @pytest.mark.parametrize(
-    "name",
-    ["hzb/MPPT_sample_0_pixel_0.mppt.csv", "pvanalytics/snow_data.csv", "pvlib/PVsyst_demo.csv"],
+    "name", ["hzb/MPPT_sample_0_pixel_0.mppt.csv", "pvanalytics/snow_data.csv"]
 )
-def test_logs_and_unnamed_layouts_are_no_curves(shared, name):
+def test_logs_are_no_curves(shared, name):
     with pytest.raises(NoCurveError):
         read_curves(shared / "data" / name)
 
