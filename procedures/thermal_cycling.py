@@ -34,7 +34,7 @@ class ThermalCycling(Swinging):
     """Of Imp, like the next."""
     continuity_current: Annotated[Percent, MQT_11.unconfirmed] = 1
     current_from: Annotated[Celsius | None, MQT_11.unconfirmed] = None
-    """Set it to −20 °C if the current would heat the modules faster than the limit."""
+    """It may wait until −20 °C. Its heat then adds to a ramp under way, so lower ``ramp`` too."""
     current_below_hot: Annotated[Kelvin, MQT_11.unconfirmed] = 5
     current_tolerance: Annotated[Percent, OWN_RULE] = 5
     recovery: Annotated[Hours, RECOVERY] = 1

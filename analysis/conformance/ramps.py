@@ -45,6 +45,8 @@ def judge_ramps(cycling: Cycling, channels: list[str], found: Findings) -> Mask:
         span = found.span_s(start, stop)
         found.excursion("ramp_rate", span, f"{what} ramp", float(fastest[row]), "K/h", limit_text)
     wanted, met = f"≤ {cycling.fastest_k_h:g} K/h", not too_fast.any()
+    if met and peak > cycling.fastest_k_h:
+        wanted += ", to within the scatter of the readings"
     found.checks.append(Check("fastest ramp", peak, "K/h", wanted, met, decisive=False))
     return too_fast
 

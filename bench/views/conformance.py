@@ -74,7 +74,9 @@ def _test_view(test: Judgement) -> Iterator[Block]:
         yield Table(["Sample", "Qualified [h]", "Cycles"][:width], rows, "Exposure of each sample")
     if test.excursions:
         shown, caption = _longest(test.excursions, "Excursions")
-        rows = [[*_when(e), e.what.strip(), number(e.worst, ".1f", e.unit), e.limit] for e in shown]
+        rows = [
+            [*_when(e), e.what.strip(), number(e.worst, "z.1f", e.unit), e.limit] for e in shown
+        ]
         yield Table(["At [h]", "Start", "Length", "What", "Worst", "Limit"], rows, caption)
     if test.gaps:
         shown, caption = _longest(test.gaps, "Gaps, never credited as measured")
