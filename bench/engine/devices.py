@@ -1,6 +1,6 @@
 """Calls to instruments that may fail. A failure is recorded and mended; it never ends the run."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
@@ -44,9 +44,9 @@ class Devices:
         for name in list(self._down):
             self.ask(self.rig.instruments[name], lambda: None)
 
-    def troubles(self, *only: object) -> list[str]:
-        """What is wrong with each failing instrument, of all or of these."""
-        names = [self._names[id(device)] for device in only if device] if only else self._down
+    def troubles(self, devices: Iterable[object]) -> list[str]:
+        """What is wrong with those of these instruments that are failing."""
+        names = (self._names[id(device)] for device in devices)
         return list(dict.fromkeys(self._errors[name] for name in names if name in self._down))
 
     def announce_recoveries(self) -> None:

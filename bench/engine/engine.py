@@ -1,5 +1,6 @@
 """The loop: read, judge, advance the plan, set the instruments, commit, wait."""
 
+from collections.abc import Iterable
 from math import inf
 
 from pvaging.bench.engine import cursor, desk, flat_out, leaving
@@ -96,18 +97,24 @@ class Engine:
         self._serve()
 
     def _await_instruments(self) -> None:
-        """A plan goes on only with all of its instruments; to wind down, the chamber will do."""
-        clock, needed = self._rig.clock, [self._rig.chamber] if self._progress.ending else []
+        clock, needed = self._rig.clock, self._indispensable()
         give_up_s = clock.monotonic() + min(_START_PATIENCE_S * clock.speed, 86400.0)
-        while troubles := self._devices.troubles(*needed):
+        while troubles := self._devices.troubles(needed):
             if clock.monotonic() > give_up_s or self._controls.stop:
                 self._refused = True
                 others = f" ({len(troubles) - 1} more fail too: see `pvaging status`)"
                 raise InstrumentError(troubles[0] + others * (len(troubles) > 1))
             clock.sleep(min(_POLL_S * clock.speed, 300.0))
             self._devices.try_again()
-            if not self._devices.troubles():
+            if not self._devices.troubles(needed):
                 self._switch_off()
+
+    def _indispensable(self) -> Iterable[object]:
+        """A test goes on only with all of its instruments, but the weather waits for none."""
+        if self._progress.ending:
+            return [self._rig.chamber] if self._rig.chamber else []
+        outdoors = self._devices.needs.outdoors and self._progress.readings
+        return self._rig.loggers.values() if outdoors else self._rig.instruments.values()
 
     def _tick(self) -> RunState | None:
         """One reading and all that follows from it. The state to leave in, if it is time to."""

@@ -62,7 +62,7 @@ def take_leave(
         book.progress.raised.pop("still on", None)
     chamber = ""
     if station.devices.rig.chamber:
-        silent = station.devices.troubles(station.devices.rig.chamber)
+        silent = station.devices.troubles([station.devices.rig.chamber])
         ended = state == book.progress.ending and NOT_AT_ROOM not in book.progress.raised
         left = "is at room climate" if ended else "holds its climate"
         chamber = f"; the chamber {'does NOT answer' if silent else left}"

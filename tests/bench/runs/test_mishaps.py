@@ -37,6 +37,14 @@ def test_a_resume_that_misses_an_instrument_still_switches_the_others_off(tmp_pa
     assert len(lab.events("outage")) == 1 and verify(lab.out).intact
 
 
+def test_an_outdoor_rig_resumes_with_a_dead_load(tmp_path):
+    dead = fault("hang", "10 min", instrument="load_1", duration="999 h")
+    lab = Lab(tmp_path, None, dead, template="outdoor").edit_bench("T00:00:00Z", "T11:00:00Z")
+    lab.run(duration="20 min")
+    status = lab.resume(duration="20 min")
+    assert status.readings["A1/power_w"] is None and status.readings["R1/power_w"] > 5
+
+
 def test_an_abort_cools_the_chamber_though_another_instrument_is_dead(tmp_path):
     lab = Lab(tmp_path, more_bench=fault("hang", "2 h", instrument="load_3", duration="999 h"))
     assert "load_3 could NOT be switched off" in lab.run(duration="3 h").message
@@ -209,6 +217,7 @@ def test_short_and_long_intervals(tmp_path, interval, hours):
     assert np.diff(lab.record.readings["elapsed_s"]).min() > 0 and not lab.events("outage")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="it needs a limit on the size of files")
 def test_a_disk_that_really_refuses_leaves_a_run_that_resumes(tmp_path):
     import resource
