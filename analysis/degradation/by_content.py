@@ -5,7 +5,7 @@ import pandas as pd
 from pvaging.analysis.degradation.stage_names import is_initial
 from pvaging.analysis.tables import Table, TableFile
 from pvaging.analysis.tables.parsing.cells import is_value
-from pvaging.analysis.tables.parsing.headers import has_word
+from pvaging.analysis.tables.parsing.headers import fold, has_word
 from pvaging.analysis.tables.table import Column
 
 _ROW_NUMBERS = ("index", "row", "record", "id", "no", "nr")
@@ -32,9 +32,10 @@ def with_sample_by_content(file: TableFile, table: Table, frame: pd.DataFrame) -
         return frame
     for header, cells in file.other_columns(table).items():
         names = cells.mask(cells == "").ffill()  # as merged cells leave them
-        if names.isna().any() or names.map(is_value).any() or names.value_counts().min() < 2:
+        if names.isna().any() or names.map(is_value).any():
             continue
-        if not frame[["stage"]].assign(sample=names).duplicated().any():
+        are_series = names.map(fold).value_counts().min() > 1
+        if are_series and not frame[["stage"]].assign(sample=names).duplicated().any():
             _note(table, "sample", header)
             return frame.assign(sample=names)
     return frame

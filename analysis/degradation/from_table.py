@@ -108,7 +108,7 @@ def _samples_across(file: TableFile, extra: Sequence[Field]) -> tuple[pd.DataFra
     if not (found := stacked(file, [*_AXES, *_CONDITIONS, *extra])):
         return None
     frame, table = found[0].rename(columns={"label": "sample"}), found[1]
-    if any(fit(name, fields.PMAX.but(fallback=())) for name in frame["sample"].unique()):
+    if any(map(_is_the_power, frame["sample"].unique())):
         return None  # Pmax beside Pmpp names no two samples
     return frame.assign(stage=_stage_names(frame, table)), table
 
@@ -124,11 +124,19 @@ def _stages_across(file: TableFile, extra: Sequence[Field]) -> tuple[pd.DataFram
     )
     if not telling and (any(map(file.has, _AXES)) or not file.has(fields.PMAX.but(many=True))):
         return None
+    has_series = fields.SAMPLE not in table or table.frame["sample"].duplicated().any()
+    if has_series and any(map(file.has, _AXES)) and any(map(_is_the_power, labels)):
+        return None  # Initial Pmax beside Pmax, where the rows are the stages
     if fields.SAMPLE not in table and len(table.frame) > 1:
         frame["sample"] = frame.get("stage", [f"line {line}" for line in frame.index])
     elif "stage" in frame and "sample" in frame and table.frame["sample"].duplicated().any():
         frame["label"] = frame["label"] + " " + frame["stage"].astype(str)  # a row for each test
     return frame.assign(stage=frame["label"]), table
+
+
+def _is_the_power(label: str) -> bool:
+    """A column with nothing but the power's name is labelled by that name."""
+    return fit(label, fields.PMAX.but(fallback=())) is not None
 
 
 def _curves(path: Path, options: ReadOptions | None) -> tuple[pd.DataFrame, Source, list[str]]:

@@ -49,7 +49,7 @@ _DERIVED = (
     "loss, change, delta, ratio, normalized, normalised, norm, rel, relative, degradation, "
     "retention, normiert, normierte, normalizada, relativa, verlust, perdida, alpha, "
     "beta, gamma, tk, half, Δ, diff, dpmax, dpm, dpmp, dpmpp, "
-    "disc, dvoc, dff"
+    "disc, dvoc, dff, drop, decrease, difference, differenz, deviation, abweichung, label"
 )
 _ELECTRONICS = "battery, batt, bat, batterie, bateria, lamp, lampe, heater, monitor, fan"
 _NOT_A_CLIMATE = (
@@ -60,7 +60,8 @@ _POWER_WORDS = "power, leistung, potencia, p"
 _PMAX_WORDS = (
     "pmax, pm, pmp, pmpp, ppm, pmaximum, maximum power, max power, peak power, mpp power, "
     "power at mpp, power mpp, power max, maximale leistung, max leistung, maximalleistung, "
-    "mpp leistung, spitzenleistung, potencia maxima, potencia max, potencia pico"
+    "mpp leistung, spitzenleistung, potencia maxima, potencia max, pot max, "
+    "potencia pico"
 )
 
 

@@ -20,7 +20,7 @@ from pvaging.analysis.tables.layout.blocks import (
     block_from,
     cell_at,
     find_blocks,
-    is_a_listing,
+    may_be_keys,
     turned,
 )
 from pvaging.analysis.tables.layout.header_rows import count_known
@@ -104,7 +104,7 @@ class TableFile:
         return stated(self._main, metadata_of(self._main), wanted, self.options)
 
     def other_columns(self, table: Table) -> dict[str, pd.Series]:
-        """The named columns that a reading left aside, as written; none of a streamed table."""
+        """The columns that a reading left aside, as written; none of a streamed table."""
         source = table.source
         taken = {column.header for column in source.columns}
         for block in self.blocks:
@@ -114,9 +114,11 @@ class TableFile:
                     break
                 lines = table.frame.index
                 return {
-                    header: pd.Series([cell_at(rows[line], column) for line in lines], lines)
+                    header or f"column {column + 1}": pd.Series(
+                        [cell_at(rows[line], column) for line in lines], lines
+                    )
                     for column, header in enumerate(block.headers)
-                    if header and header not in taken
+                    if header not in taken and (header or block.kinds[column] == "text")
                 }
         return {}
 
@@ -198,7 +200,7 @@ class TableFile:
     def _listings(self) -> Iterator[Block]:
         """Results as keys and values, alone or above their curve. A log's are mere metadata."""
         main = self._main
-        if main and not _may_be_keys(main):
+        if main and not may_be_keys(main):
             found = {pick.field for pick in choose(main, _OF_A_SWEEP, ReadOptions()).picks}
             if not found >= set(_OF_A_SWEEP[:2]) or fields.TIME in found:
                 return
@@ -300,12 +302,6 @@ class TableFile:
             f"{where(best.block, best.block.line)}: no column holds the {names} among {headers}; "
             f"{like}name it with --column {flag_name(first)}=HEADER (or its number)"
         )
-
-
-def _may_be_keys(block: Block) -> bool:
-    has_key = any(header.endswith(":") for header in block.headers[:-1])
-    is_slight = len(block.rows) <= 2 and not count_known(block.headers)
-    return is_a_listing(block) or is_slight or (has_key and block.kinds[0] == "text")
 
 
 def _continues(first: Block, second: Block) -> bool:

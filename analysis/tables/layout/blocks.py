@@ -239,7 +239,7 @@ def _starts_a_table(
 
 def _headless(sheet: Sheet, index: int, current: Block | None) -> Block | None:
     """Numbers alone, after metadata or at the top of a file."""
-    if current and not is_a_listing(current):
+    if current and not _is_a_listing(current):
         return None
     cells = [cell for cell in sheet.rows[index].cells if cell]
     if len(cells) < 2 or not all(map(is_value, cells)):
@@ -249,12 +249,22 @@ def _headless(sheet: Sheet, index: int, current: Block | None) -> Block | None:
     return Block(sheet, index, _declared_headers(sheet, index), values, [row], end=index + 1)
 
 
-def is_a_listing(block: Block) -> bool:
+def _is_a_listing(block: Block) -> bool:
     """Whether the rows so far are keys and values, which only looked like a table."""
     if not block.rows or any(is_value(next(filter(None, row.cells))) for row in block.rows[-3:]):
         return False
     names = [name for i, name in enumerate(block.headers) if i in block.value_columns]
     return len(names) < 2 and not count_known(names)
+
+
+def may_be_keys(block: Block) -> bool:
+    """Whether a sheet's main table may be no table, but one result as keys and values."""
+    if any(header.endswith(":") for header in block.headers[:-1]) and block.kinds[0] == "text":
+        return True
+    known = count_known(block.headers)
+    if known > 1 and len(block.headers) > 3:
+        return False
+    return _is_a_listing(block) or (len(block.rows) <= 2 and not known)
 
 
 def _declared_headers(sheet: Sheet, index: int) -> list[str]:

@@ -69,6 +69,7 @@ def test_mechanical_load_gives_the_files_own_loss(shared):
         "Test,Stage,Pmax|A,Initial,300|A,DH,270|B,Initial,200|B,TC,190",
         "Module A|Stage,Pmax|Initial,300|DH,270||Module B|Stage,Pmax|Initial,200|DH,190",
         "Sample,Stage,Pmax|A,DH1000,270|A,DH0,300|B,DH0,200|B,DH1000,190",
+        "Sample,,Pmax,Pmax drop|A,Initial,300,0|A,DH,270,30|B,Initial,200,0|B,DH,190,10",
         "Stage,A,B|Initial,300,200|TC200,270,190",
         "Hours,Pmax A,Pmax B|0,300,200|1000,270,190",
     ],
@@ -196,6 +197,8 @@ def test_rows_under_other_conditions_are_warned_of(table):
         ("Sample,Stage,Pmax A,Pmax B,Vmp,Imp|A,Initial,1,2,3,4", "could each be the pmax"),
         ("Stage,Pmax,Pmpp|Initial,300,301|DH,290,291", "could each be the pmax"),
         ("Sample,Stage,Pmax,Pmax lab B|A,Initial,300,301", "could each be the pmax"),
+        ("Sample,Stage,Pmax,Initial Pmax|A,Initial,3,3|A,DH,2,3", "could each be the pmax"),
+        ("Sample,Stage,Name,Value|A,Initial,Pmax,3|A,LS,Pmax,2|A,DH,Pmax,1", "--column pmax="),
         ("Date,Pmax|01/02/2024,300|01/03/2024,290", "--dayfirst"),
     ],
 )
