@@ -12,6 +12,7 @@ from pvaging.analysis.tables import fields
 from pvaging.analysis.tables.columns.choosing import Choice, Pick, choose
 from pvaging.analysis.tables.columns.times import sampled_numbers
 from pvaging.analysis.tables.curves.conditions import CONDITIONS, LABELS, Conditions, FileCurve
+from pvaging.analysis.tables.files import limits
 from pvaging.analysis.tables.layout.blocks import Block, cell_at
 from pvaging.analysis.tables.options import ReadOptions
 from pvaging.analysis.tables.parsing.cells import is_value
@@ -258,11 +259,13 @@ def _is_ordered(voltage: Floats) -> bool:
 
 def _is_log(part: Extract, sweeps: list[Integers], voltage: Floats) -> bool:
     """Readings over hours are a module's life, unless they step through the voltage just once."""
+    rows = max(sweeps, key=len)
+    if len(rows) > limits.POINTS_OF_A_CURVE:
+        return True
     if (seconds := part.values.get(fields.ELAPSED.name)) is None:
         if (times := part.values.get(fields.TIME.name)) is None:
             return False
         seconds = (times - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-    rows = sweeps[int(np.argmax([len(each) for each in sweeps]))]
     known = seconds[rows][np.isfinite(seconds[rows])]
     if not len(known) or np.ptp(known) <= _LONGEST_SWEEP_S:
         return False

@@ -66,6 +66,12 @@ def test_a_file_that_is_mostly_no_data_is_given_up(saved, monkeypatch):
         read_curves(saved("V,I\n" + "1,2\n" * 70 + "lamp off\n" * 60 + "1,2\n"))
 
 
+def test_endless_points_are_a_log(saved, monkeypatch):
+    monkeypatch.setattr(limits, "POINTS_OF_A_CURVE", 50)
+    with pytest.raises(InputError, match="a log over time"):
+        read_curves(saved("V,I\n" + "1,2\n" * 70))
+
+
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(saved, monkeypatch):
     monkeypatch.setattr(limits, "WORKBOOK", replace(limits.WORKBOOK, size=1_000_000))
     path = saved(workbook({"Data": [["Pmax"], [370]]}), "book.xlsx")
