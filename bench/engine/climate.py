@@ -1,5 +1,6 @@
 """Leading the chamber to a climate. Ramps are made here, so that any chamber can do them."""
 
+from functools import lru_cache
 from math import exp, isnan, log
 
 from pvaging.bench.engine import wiring
@@ -18,6 +19,7 @@ _STEERING_S = 600.0
 _ADRIFT_K = 15.0
 
 
+@lru_cache(maxsize=16)
 def dew_point_c(temperature_c: float, humidity_pct: float) -> float:
     """Magnus's formula with Sonntag's constants."""
     gamma = log(max(humidity_pct, 0.01) / 100) + 17.62 * temperature_c / (243.12 + temperature_c)
@@ -29,6 +31,7 @@ class ClimateControl:
         self._chamber, self._devices, self._sensors, self._book = chamber, devices, sensors, book
         self._state = book.progress.climate_state
         self._lost_sight = True
+        self._asked: tuple[float, float | None] | None = None
 
     def follow(self, demand: ClimateDemand, reading: Reading, dt_s: float) -> None:
         """Send the setpoints for this moment, ``dt_s`` after the last."""
@@ -121,9 +124,13 @@ class ClimateControl:
         lag_k = reading[names.TEMPERATURE_SETPOINT] - reading[names.AIR_TEMPERATURE]
         if abs(lag_k) < 5:  # while the chamber is still catching up, the sum would only wind up
             state.offset_k += _clamp(error_k, -5, 5) * min(dt_s / _STEERING_S, 0.5)
-        state.offset_k = _clamp(state.offset_k, -wiring.STEER_DOWN_K, wiring.STEER_UP_K)
-        quick = self._book.header.interval_s <= _STEERING_S / 4
-        return min(state.offset_k + quick * _clamp(error_k, -15, 5), wiring.STEER_UP_K)
+        gain, most_k = 1.0, wiring.STEER_UP_K
+        if self._book.header.interval_s > _STEERING_S / 4:
+            # The modules follow within one reading: a full gain would ring, and air that is
+            # hotter than they should be would overshoot under a lamp.
+            gain, most_k = 0.4, 0.0 if self._book.progress.outputs.light else most_k
+        state.offset_k = _clamp(state.offset_k, -wiring.STEER_DOWN_K, most_k)
+        return min(state.offset_k + gain * _clamp(error_k, -15, 5), most_k)
 
     def _humidity_pct(self, demand: ClimateDemand, reading: Reading) -> float | None:
         """None, which is off, while the coldest module is below the demanded dew point."""
@@ -142,7 +149,10 @@ class ClimateControl:
         return demand.humidity_pct if state.humidifying else None
 
     def _send(self, temperature_c: float, humidity_pct: float | None) -> None:
-        chamber = self._chamber
+        chamber, asked = self._chamber, (temperature_c, humidity_pct)
+        if asked == self._asked and self._devices.told(chamber, "climate"):
+            return  # as throughout a dwell
+        self._asked = asked
         low_c, high_c = chamber.climate_range.temperature_c
         coldest_c, hottest_c = self._devices.needs.span_c
         low_c = max(low_c, min(coldest_c, 25 - wiring.STEER_DOWN_K))

@@ -121,6 +121,11 @@ class Devices:
         self._told.clear()
         self._down = {name: (0.0, wait_s) for name, (_, wait_s) in self._down.items()}
 
+    def is_in_doubt(self, device: object) -> bool:
+        """Whether it is failing, or has lost its settings."""
+        instrument = self.rig.instruments[self._names[id(device)]]
+        return self.ask(device, instrument.forgot_settings) is not False
+
     def check_memory(self, now: bool = False) -> None:
         """Every so often, find instruments that lost power and with it their settings."""
         if not now and self.rig.clock.monotonic() < self._check_due:

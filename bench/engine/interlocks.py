@@ -163,7 +163,7 @@ class Interlocks:
         if self._devices.ask(lamp, lamp.light_ready) is False:
             return None
         # A power cut at its relays is no failed lamp: it is lit again once they are back.
-        if self._devices.ask(lamp, lamp.forgot_settings) is not False:
+        if self._devices.is_in_doubt(lamp):
             self._devices.check_memory(now=True)
             return None
         return f"The lamp gives {measured:.0f} W/m², where {level:.0f} W/m² are due."

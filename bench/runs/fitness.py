@@ -168,6 +168,11 @@ def _supplies(rig: Rig, needs: Needs, samples: Sequence[Sample]) -> Iterator[str
     for name, string in wiring.strings(rig, samples, "supply").items():
         volts = _FORWARD_VOC * sum(each.nameplate.voc_v for each in string)
         amperes = min(needs.peak_current_a(each) for each in string)
+        if (most := max(map(needs.peak_current_a, string))) > _MARGIN * amperes:
+            yield (
+                f"{_ids(string)} share {name} in series, but need from {amperes:.3g} to "
+                f"{most:.3g} A; give modules of unlike current a supply each"
+            )
         size = Rating(volts, amperes, volts * amperes)
         yield from _overload(name, rig.supplies[name].rating, size, _ids(string))
 

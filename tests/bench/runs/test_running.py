@@ -11,7 +11,7 @@ from pvaging.bench.runs.disks import is_network_mount
 from pvaging.procedures.steps import Light, Ramp
 from pvaging.results_schema.conditions import Band, Conditions
 from pvaging.results_schema.errors import InputError
-from tests.bench.runs.lab import CYCLING, DAMP_HEAT, SOAK, Lab, sample
+from tests.bench.runs.lab import CYCLING, DAMP_HEAT, NAMEPLATE, SOAK, Lab, sample
 
 
 @pytest.fixture(scope="module")
@@ -102,6 +102,23 @@ def test_samples_may_share_a_supply_and_a_load(tmp_path):
     readings = lab.record.readings
     assert readings["M2/voltage_v"].median() == pytest.approx(37, abs=1.5)
     assert readings["M2/supply_current_a"].max() == pytest.approx(4.5, abs=0.1)
+
+
+def test_modules_of_unlike_current_may_not_share_a_supply(tmp_path):
+    small = NAMEPLATE.replace("perc", "small").replace("9.64", "4.82").replace("9.07", "4.535")
+    samples = small.replace("370", "185") + sample("M1") + sample("M2").replace("perc", "small")
+    lab = Lab(tmp_path, CYCLING, samples=samples).remove("supply_2")
+    lab.edit_bench('supply = "supply_2"', 'supply = "supply_1"')
+    with pytest.raises(InputError, match=r"need from 4\.5. to 9\.07 A"):
+        bench.check(lab.campaign, lab.bench)
+
+
+@pytest.mark.parametrize("interval", ["1 min", "5 min", "10 min"])
+def test_a_soak_is_steered_into_its_band_and_stays_there(tmp_path, interval):
+    lab = Lab(tmp_path, SOAK)
+    lab.campaign.write_text(f'interval = "{interval}"\n{lab.campaign.read_text()}')
+    lab.run()
+    assert lab.record.readings["M1/module_temperature_c"].max() < 60
 
 
 def test_calibrations_steer_the_chamber_and_leave_raw_values_raw(tmp_path):
