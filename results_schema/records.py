@@ -70,6 +70,8 @@ class Nameplate(Record):
 
 
 class Sample(Record):
+    """A module or cell under test."""
+
     id: str
     nameplate: Nameplate
     serial: str = ""
@@ -159,6 +161,8 @@ class Stamped(Record):
 
 
 class Event(Stamped):
+    """Something that happened in a run: a step, a fault, a finding, a note."""
+
     kind: EventKind
     message: str
     sample: str | None = None

@@ -2,6 +2,7 @@
 
 import math
 import re
+import threading
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Annotated, Any
@@ -26,6 +27,7 @@ _SPELLINGS = [
     ]
 ]
 _TEMPERATURES = ("degC", "degF")
+_converting = threading.Lock()  # pint fills its registry on first use, and not safely for threads
 
 
 def convert(value: float, unit: str, to: str) -> float:
@@ -51,7 +53,8 @@ def conversion(unit: str, to: str) -> tuple[float, float]:
 
     registry: Any = pint.get_application_registry()  # type: ignore[no-untyped-call]
     try:
-        zero, one = (float(registry.Quantity(x, spelt).to(to).magnitude) for x in (0.0, 1.0))
+        with _converting:
+            zero, one = (float(registry.Quantity(x, spelt).to(to).magnitude) for x in (0.0, 1.0))
     except pint.DimensionalityError:
         raise InputError(f"'{unit}' cannot be converted to {to}") from None
     except Exception:  # pint's parser raises many kinds, assertions among them

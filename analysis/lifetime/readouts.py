@@ -9,33 +9,13 @@ import pandas as pd
 
 from pvaging.analysis.degradation.stages import baselines, spans, stage_table
 from pvaging.analysis.tables import Field, ReadOptions, Source, Table, TableFile, fields
+from pvaging.analysis.tables.fields import CHANGE, LOSS, P_R
 from pvaging.analysis.tables.table import Column
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.run import Run
 from pvaging.results_schema.store import run_or_table
 
 Sources = Run | Path | str | Sequence[Run | Path | str]
-P_R = Field(
-    "p_r",
-    "p_r, relative power, rel power, normalized power, normalised power, power ratio, retention, "
-    "power retention, remaining power, retained power, relative pmax, normalized pmax, "
-    "normalised pmax, pmax ratio, p/p0, p rel, p norm, relative leistung, restleistung, "
-    "potencia relativa",
-    "fraction",
-)
-LOSS = Field(
-    "loss",
-    "dr, loss, power loss, pmax loss, degradation, degradation rate, leistungsverlust",
-    "fraction",
-    unless="heat, per, year, yearly, annual, loss rate",
-)
-CHANGE = Field(
-    "change",
-    "change, power change, pmax change, change in power, change in pmax, Δpmax, delta pmax, "
-    "rate 1, leistungsänderung",
-    "fraction",
-    unless="temperature, per, year, yearly, annual, isc, voc, ff",
-)
 RELATIVE_FIELDS = (P_R, LOSS, CHANGE)
 POWER_FIELDS = (*RELATIVE_FIELDS, fields.PMAX)
 PER_EXPOSURE = re.compile(r"%\s*/")

@@ -36,8 +36,10 @@ def show(
     if plot:
         from pvaging.bench.content.figures import save_figures
 
-        save_figures(blocks, plot, "Simulated data" if simulated else "")
-        say(f"Plot written to {plot}")
+        if save_figures(blocks, plot, "Simulated data" if simulated else ""):
+            say(f"Plot written to {plot}")
+        else:
+            say(f"warning: this result has nothing to plot, so {plot} was not written")
     if as_json:
         from pvaging.results_schema.documents import to_json
 

@@ -1,5 +1,6 @@
 """Flags that take a quantity, whose unit may be left off."""
 
+import re
 from typing import overload
 
 from pvaging.results_schema.errors import InputError
@@ -15,7 +16,7 @@ def quantity(flag: str, written: str | None, unit: str) -> float | None:
 
     if written is None:
         return None
-    bare = written.strip()[-1:].isdigit()
+    bare = re.fullmatch(r"[-+−\d.,eE\s]*\d\s*", written)
     try:
         return parse_quantity(f"{written} {unit}" if bare else written.replace("Wp", "W"), unit)
     except InputError as error:

@@ -13,6 +13,7 @@ from pvaging.results_schema.errors import InputError
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444", "#8c6d31"]
 """Told apart with any colour vision; ``"C0"``, ``"C1"``, ... in a plot."""
 WIDTH_IN = 7.2
+_MARK_IN = 0.15
 
 _STYLE: Any = {
     "axes.prop_cycle": f"cycler('color', {[colour[1:] for colour in COLOURS]})",
@@ -52,21 +53,22 @@ def render_figures(figures: Sequence[Figure], kind: str = "png", mark: str = "")
                 figure.draw(part)
                 part.suptitle(figure.caption, fontsize=9, wrap=True)
         if mark:
+            strip = _MARK_IN / sum(heights)
+            page.set_layout_engine("constrained", rect=(0, strip, 1, 1 - strip))
             page.text(0.995, 0.003, mark, ha="right", va="bottom", color="#a33", fontsize=8)
         page.savefig(image, format=kind, dpi=150)
     return image.getvalue()
 
 
-def save_figures(blocks: Iterable[Block], path: Path, mark: str = "") -> None:
-    """Write every figure among the blocks to one file, with ``mark`` in its corner."""
+def save_figures(blocks: Iterable[Block], path: Path, mark: str = "") -> bool:
+    """Write the figures among the blocks, if any, to one file, with ``mark`` in its corner."""
     kind = path.suffix.lower().removeprefix(".")
     if kind not in ("png", "svg", "pdf"):
         raise InputError(f"{path}: a plot is written as .png, .svg or .pdf; change the ending")
-    figures = list(figures_in(blocks))
-    if not figures:
-        raise InputError(f"{path}: this result has nothing to plot; leave out --plot")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(render_figures(figures, kind, mark))
+    if figures := list(figures_in(blocks)):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(render_figures(figures, kind, mark))
+    return bool(figures)
 
 
 def figures_in(blocks: Iterable[Block]) -> Iterator[Figure]:

@@ -41,7 +41,7 @@ class RunStatus:
 
 
 def status(run: str | PathLike[str]) -> RunStatus:
-    """It reads one small record, so it is as quick on a long run as on a short one."""
+    """Where a run stands, and whether a process is running it. It reads one small record."""
     folder = Path(run).parent if Path(run).is_file() else Path(run)
     return status_from(folder, *read_status(folder))
 

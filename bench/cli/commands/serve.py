@@ -1,12 +1,13 @@
 """The dashboard."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from pvaging import bench
-from pvaging.bench.cli.output import say
+from pvaging.bench.cli.output import JsonFlag, say
 
 app = typer.Typer()
 
@@ -29,11 +30,12 @@ def serve(
         list[str] | None,
         typer.Option(metavar="NAME", help="Another name that browsers use for this computer."),
     ] = None,
+    as_json: JsonFlag = False,
 ) -> None:
     """Watch and operate runs in a browser. Stopping it never touches a run."""
 
     def announce(address: str) -> None:
-        print(address, flush=True)
+        print(json.dumps({"address": address, "warnings": []}) if as_json else address, flush=True)
         say(f"Open that address to see the runs under {folder}. Ctrl-C stops only the dashboard.")
 
     bench.serve(folder, host, port, token=token, allow_hosts=allow_host or (), announce=announce)
