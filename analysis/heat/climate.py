@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pvaging.analysis.heat.mounting import CALM_M_S, module_rise_k
 from pvaging.analysis.heat.settings import Site, read_sites
 from pvaging.analysis.heat.weather import DEW_POINT, DHI, DNI, GHI, Weather, read_weather
 from pvaging.analysis.tables import ReadOptions
@@ -33,12 +34,6 @@ _POSSIBLE = {
     names.WIND_SPEED: (0, 90),
 }
 """Outside these lie the codes for a missing value, and values in another unit."""
-_SANDIA_MOUNTINGS = {
-    "open_rack": "open_rack_glass_polymer",
-    "close_mount": "close_mount_glass_glass",
-    "insulated_back": "insulated_back_glass_polymer",
-}
-_CALM_M_S = 1.0
 _FEW_ROWS = 0.005
 
 
@@ -189,15 +184,10 @@ def _in_plane(
 
 
 def _module_temperature(frame: pd.DataFrame, site: Site, warnings: list[str]) -> Any:
-    """By the Sandia model (King et al. 2004)."""
-    from pvlib import temperature
-
     if names.WIND_SPEED not in frame:
-        warnings.append(f"{site.weather}: there is no wind speed; {_CALM_M_S:g} m/s is assumed")
-    sandia = temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"][_SANDIA_MOUNTINGS[site.mounting]]
-    light, wind = frame[names.IRRADIANCE].clip(lower=0), frame.get(names.WIND_SPEED, _CALM_M_S)
-    air = frame[names.AIR_TEMPERATURE]
-    return temperature.sapm_module(light, air, wind, sandia["a"], sandia["b"])
+        warnings.append(f"{site.weather}: there is no wind speed; {CALM_M_S:g} m/s is assumed")
+    light, wind = frame[names.IRRADIANCE].clip(lower=0), frame.get(names.WIND_SPEED, CALM_M_S)
+    return frame[names.AIR_TEMPERATURE] + module_rise_k(light, wind, site.mounting)
 
 
 def _weighted(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pvaging.analysis.heat.mounting import CALM_M_S, module_rise_k
 from pvaging.analysis.outdoor.record import ModuleRecord, OperatingRecord
 from pvaging.results_schema.errors import InputError
 from pvaging.results_schema.records import Floats, Sample
@@ -56,10 +57,7 @@ def module_temperature(record: OperatingRecord, module: ModuleRecord) -> tuple[F
 
 
 def _rise_k(irradiance_w_m2: Floats, wind_m_s: Floats | None) -> Floats:
-    from pvlib.temperature import TEMPERATURE_MODEL_PARAMETERS, sapm_module
-
-    model = TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_polymer"]
-    wind: Floats | float = 1.0
+    wind: Floats | float = CALM_M_S
     if wind_m_s is not None and not np.isnan(wind_m_s).all():
         wind = np.where(np.isnan(wind_m_s), np.nanmedian(wind_m_s), wind_m_s)
-    return np.asarray(sapm_module(irradiance_w_m2, 0.0, wind, model["a"], model["b"]))
+    return np.asarray(module_rise_k(irradiance_w_m2, wind))

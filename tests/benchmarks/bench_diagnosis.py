@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks.diagnosis_study import rates_pct, study
 from tests.benchmarks.measuring import Row, command, in_new_process
+from tests.benchmarks.study_diagnosis import rates_pct, study
 
 MODULES = 10_000
 

@@ -10,7 +10,7 @@ from pvaging.analysis.diagnosis.losses import Measured, measurements, split_loss
 from pvaging.analysis.diagnosis.stress import Stress, stress_from_words
 from pvaging.analysis.iv import iv_parameters
 from tests.analysis.iv.modules import diode, shaded, sweep, truth
-from tests.benchmarks.diagnosis_study import rates_pct, study
+from tests.benchmarks.study_diagnosis import rates_pct, study
 
 
 def traced(**aged):

@@ -1,6 +1,6 @@
 """The confusion table of ``diagnose`` over seeded, simulated modules.
 
-    python -m tests.benchmarks.diagnosis_study [SEED]
+    python -m tests.benchmarks.study_diagnosis [SEED]
 
 Each module has at most one mechanism, and goes through a test drawn at random. The diagnosis sees
 only what a run records: noisy sweeps before and after, and the climate's readings.
