@@ -49,7 +49,7 @@ class Link(Adapter):  # type: ignore[misc]
         self._line: object = None
         self._connect = connect
         self._faulted = self._down = False
-        self._rested_at = float("-inf")
+        self._rested_at: float | None = None
         self.rewire(wire)
 
     def rewire(self, wire: Wire) -> None:
@@ -114,10 +114,13 @@ class Link(Adapter):  # type: ignore[misc]
                 try:
                     port = self._port or self._open()
                     port.timeout_s = timeout_s or self.wire.timeout_s
-                    self._rest(self.wire.pause_s if pause_s is None else pause_s)
+                    self._await_rest()
                     sent = True
-                    port.write(*messages)
-                    reply = receive(port)
+                    try:
+                        port.write(*messages)
+                        reply = receive(port)
+                    finally:
+                        self._rest(self.wire.pause_s if pause_s is None else pause_s)
                 except _UNSOUND as error:
                     self.abandon()
                     sent = sent and not isinstance(error, OutOfStepError)
@@ -152,10 +155,13 @@ class Link(Adapter):  # type: ignore[misc]
         self._faulted |= holder._faulted
         return port
 
-    def _rest(self, next_pause_s: float) -> None:
-        if next_pause_s or self._rested_at > 0:
+    def _rest(self, pause_s: float) -> None:
+        """It counts from the reply, which takes tens of milliseconds on a serial line."""
+        self._rested_at = self.clock.monotonic() + pause_s if pause_s else None
+
+    def _await_rest(self) -> None:
+        if self._rested_at is not None:
             self.clock.sleep(self._rested_at - self.clock.monotonic())
-            self._rested_at = self.clock.monotonic() + next_pause_s if next_pause_s else 0.0
 
     def abandon(self) -> None:
         """Distrust this connection: the next request opens another, and gets back in step."""

@@ -4,7 +4,7 @@ import socket
 from contextlib import suppress
 
 from pvaging.instruments.clock import RealClock
-from pvaging.instruments.link.ports import Port, VisaPort, Wire
+from pvaging.instruments.link.ports import BufferedPort, Port, VisaPort, Wire
 
 _LONGEST_LINE = 65536
 _listeners: dict[str, socket.socket] = {}
@@ -20,12 +20,11 @@ def stop_listening(address: str) -> None:
         listener.close()
 
 
-class ListeningPort:
+class ListeningPort(BufferedPort):
     """Waits for one caller at ``TCPIP::<our interface>::<port>::SOCKET``, and on no other."""
 
     def __init__(self, address: str, wire: Wire) -> None:
         self.timeout_s = wire.timeout_s
-        self._pending = b""
         if address not in _listeners:
             _, host, port, _ = address.split("::")
             _listeners[address] = socket.create_server((host, int(port)))
@@ -43,21 +42,7 @@ class ListeningPort:
         self._stream.settimeout(self.timeout_s)
         self._stream.sendall(b"".join(messages))
 
-    def read(self, count: int) -> bytes:
-        deadline = RealClock().monotonic() + self.timeout_s
-        while len(self._pending) < count:
-            self._receive(deadline)
-        data, self._pending = self._pending[:count], self._pending[count:]
-        return data
-
-    def read_until(self, terminator: bytes) -> bytes:
-        deadline = RealClock().monotonic() + self.timeout_s
-        while terminator not in self._pending:
-            self._receive(deadline)
-        line, _, self._pending = self._pending.partition(terminator)
-        return line
-
-    def _receive(self, deadline: float) -> None:
+    def _receive(self, most: int, last_byte: int | None, deadline: float) -> None:
         left_s = deadline - RealClock().monotonic()
         if left_s <= 0 or len(self._pending) > _LONGEST_LINE:
             raise TimeoutError("the reply did not end in time")
@@ -68,7 +53,7 @@ class ListeningPort:
 
     def drain(self) -> None:
         with suppress(TimeoutError):
-            self._receive(RealClock().monotonic() + 0.05)
+            self._receive(_LONGEST_LINE, None, RealClock().monotonic() + 0.05)
         self._pending = b""
 
     def close(self) -> None:

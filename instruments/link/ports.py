@@ -54,7 +54,32 @@ class Port(Protocol):
     def close(self) -> None: ...
 
 
-class VisaPort:
+class BufferedPort:
+    """Reads whole replies, each under one deadline, from whatever pieces ``_receive`` brings."""
+
+    timeout_s: float
+    _pending = b""
+
+    def read(self, count: int) -> bytes:
+        deadline = RealClock().monotonic() + self.timeout_s
+        while len(self._pending) < count:
+            self._receive(count - len(self._pending), None, deadline)
+        data, self._pending = self._pending[:count], self._pending[count:]
+        return data
+
+    def read_until(self, terminator: bytes) -> bytes:
+        deadline = RealClock().monotonic() + self.timeout_s
+        while terminator not in self._pending:
+            self._receive(512, terminator[-1], deadline)
+        line, _, self._pending = self._pending.partition(terminator)
+        return line
+
+    def _receive(self, most: int, last_byte: int | None, deadline: float) -> None:
+        """Add to ``_pending``, or raise. It may stop at ``most`` bytes, or at ``last_byte``."""
+        raise NotImplementedError
+
+
+class VisaPort(BufferedPort):
     """A VISA resource through pyvisa-py.
 
     It never calls ``clear`` or ``flush``, which do not return once a socket's peer has gone, and
@@ -71,7 +96,6 @@ class VisaPort:
         self._virtual = self._serial and realpath(address[4:].split("::")[0]).startswith(
             "/dev/pts/"
         )
-        self._pending = b""
         with _as_os_error():
             self._resource: Any = pyvisa.ResourceManager("@py").open_resource(
                 address, open_timeout=round(wire.timeout_s * 1000)
@@ -124,20 +148,6 @@ class VisaPort:
             if arrived := stream.recv(512, socket.MSG_PEEK):
                 return waiting + arrived
         raise OutOfStepError("it closed the connection")
-
-    def read(self, count: int) -> bytes:
-        deadline = RealClock().monotonic() + self.timeout_s
-        while len(self._pending) < count:
-            self._receive(count - len(self._pending), None, deadline)
-        data, self._pending = self._pending[:count], self._pending[count:]
-        return data
-
-    def read_until(self, terminator: bytes) -> bytes:
-        deadline = RealClock().monotonic() + self.timeout_s
-        while terminator not in self._pending:
-            self._receive(512, terminator[-1], deadline)
-        line, _, self._pending = self._pending.partition(terminator)
-        return line
 
     def _receive(self, most: int, last_byte: int | None, deadline: float) -> None:
         """Small reads under one deadline: pyvisa-py's own timeout waits for a stream to pause."""
