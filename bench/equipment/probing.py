@@ -55,12 +55,13 @@ def probe(driver: str, address: str, /, **settings: Any) -> Probe:
             identity = _in_time(contact.identify, contact.patience_s, contact.too_slow())
             with closing(contact.device) as device:
                 readings = device.present_readings()
-                warnings = [*contact.warnings, *device.remarks()]
+                remarks = device.remarks()
         except InstrumentError as error:
             failure = LinkError if isinstance(error, LinkError) else InstrumentError
             raise failure(f"{error}\n{_likely_causes(error, contact)}") from error
+    warnings = [*contact.warnings, *remarks]
     warnings += [f"it gives no {name}" for name, value in readings.items() if not isfinite(value)]
-    if not readings:
+    if not (readings or remarks):
         warnings.append("it has no reading to show until its channels are named and set up")
     return Probe(
         driver=driver,

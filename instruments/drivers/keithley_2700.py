@@ -1,13 +1,14 @@
 """The Keithley 2700 with a multiplexer card to log, and a relay or matrix card for contactors."""
 
-import re
-from collections.abc import Collection
+from collections.abc import Collection, Sized
 from typing import Any, Self
 
 from pydantic import model_validator
 
+from pvaging.instruments.drivers.base import flag
 from pvaging.instruments.drivers.channels import Channel, LoggerSettings
-from pvaging.instruments.drivers.scanners import ScannerDriver, listed
+from pvaging.instruments.drivers.scanners import ScannerDriver, in_any_format, listed
+from pvaging.instruments.drivers.scpi import Setting
 
 CHANNELS = frozenset(slot + channel for slot in (100, 200) for channel in range(1, 49))
 
@@ -42,6 +43,7 @@ class Keithley2700(ScannerDriver):
     identity_pattern = r"Keithley.*MODEL 27(00|01|50)"
     outputs = CHANNELS
     relay_query = "ROUT:MULT:CLOS:STAT?"
+    stored_query = "TRAC:POIN:ACT?"
     scan_s_per_channel = 0.5
 
     def set_up(self) -> None:
@@ -61,8 +63,14 @@ class Keithley2700(ScannerDriver):
         self.confirm("the scan list", self.scan_list(), self.numbers)
         self.program("ROUT:SCAN:LSEL", "INT", watch=True)
 
-    def scan_list(self) -> list[int]:
-        return self.link.ask("ROUT:SCAN?", _channels_in)
+    def one_scan(self, scan: Sized) -> dict[str, Setting]:
+        return super().one_scan(scan) | {"ROUT:SCAN:LSEL": "INT", "SAMP:COUN": float(len(scan))}
+
+    def read_as_left(self) -> dict[str, float]:
+        """As it comes from its panel it measures without end, and takes no ``READ?``."""
+        if self.read_back("INIT:CONT", flag):
+            return self.link.ask("FETC?", lambda reply: in_any_format(reply, ["display"]))
+        return super().read_as_left()
 
     def write_outputs(self, numbers: Collection[int], on: bool) -> None:
         """Only the multiple form leaves other relays alone. The scan is suspended meanwhile."""
@@ -86,12 +94,3 @@ def _configuration(channel: Channel) -> list[str]:
         f"TEMP:RJUN:RSEL INT,{at}",
         "TEMP:TC:ODET ON",
     ]
-
-
-def _channels_in(reply: str) -> list[int]:
-    """The scan list comes with its runs drawn together: ``(@101:104,110)``."""
-    match = re.fullmatch(r"\(@((?:\d{3}[,:]?)*)\)", reply.replace(" ", ""))
-    if match is None:
-        raise ValueError(f"{reply!r:.60} is no scan list")
-    runs = [item.split(":") for item in match[1].split(",") if item]
-    return [number for run in runs for number in range(int(run[0]), int(run[-1]) + 1)]

@@ -1,6 +1,5 @@
 """The Keysight (HP, Agilent) 34970A and 34972A: a scanning logger, and relays for contactors."""
 
-import re
 from collections.abc import Collection
 
 from pvaging.instruments.drivers.channels import Channel, LoggerSettings
@@ -28,6 +27,7 @@ class Keysight34970A(ScannerDriver):
     identity_pattern = r",\s*3497[02]A"
     outputs = CHANNELS
     relay_query = "ROUT:CLOS?"
+    stored_query = "DATA:POIN?"
 
     def set_up(self) -> None:
         if not self.numbers:
@@ -38,9 +38,6 @@ class Keysight34970A(ScannerDriver):
         self.command(f"ROUT:SCAN {listed(self.numbers)}", "TRIG:SOUR IMM", "TRIG:COUN 1")
         self.confirm("the scan list", self.scan_list(), self.numbers)
         self.program("FORM:READ:CHAN", True, watch=True)
-
-    def scan_list(self) -> list[int]:
-        return self.link.ask("ROUT:SCAN?", _channels_in)
 
     def write_outputs(self, numbers: Collection[int], on: bool) -> None:
         self.command(f"ROUT:{'CLOS' if on else 'OPEN'} {listed(numbers)}")
@@ -58,11 +55,3 @@ def _configuration(channel: Channel) -> list[str]:
         f"TEMP:TRAN:TC:CHEC ON,{at}",
         f"UNIT:TEMP C,{at}",
     ]
-
-
-def _channels_in(reply: str) -> list[int]:
-    """The scan list comes as a block: ``#210(@101,102)``."""
-    match = re.fullmatch(r"#\d+\(@([\d,]*)\)", reply)
-    if match is None:
-        raise ValueError(f"{reply!r:.60} is no scan list")
-    return [int(item) for item in match[1].split(",") if item]

@@ -134,7 +134,10 @@ class Simulator:
     def restore(self, saved: Json, samples: Collection[Sample]) -> None:
         self.world.restore(saved["world"], samples)
         for name, outlet in self.outlets.items():
-            outlet.emulator.state = deepcopy(saved["emulators"].get(name, outlet.emulator.state))
+            if name in saved["emulators"]:  # a key that a later release adds takes its default
+                outlet.emulator.state = deepcopy(
+                    outlet.emulator.defaults | saved["emulators"][name]
+                )
             outlet.emulator.apply()
             outlet.faults = dict(saved["links"].get(name, {}))
         self.world.switched_under_load = saved.get("switched_under_load", 0)

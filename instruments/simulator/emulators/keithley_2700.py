@@ -17,12 +17,18 @@ class Keithley2700Emulator(ScannerEmulator):
         "scanning": "NONE",
         "elements": "READ,UNIT,TST,RNUM",
         "samples": 1.0,
+        "continuous": True,
     }
     stored: ClassVar[Mapping[str, str]] = {
         "ROUTe:SCAN:LSELect": "scanning",
         "FORMat:ELEMents": "elements",
         "SAMPle:COUNt": "samples",
+        "INITiate:CONTinuous": "continuous",
     }
+
+    def set_up_by_hand(self) -> Json:
+        scanning = {"scanning": "INT", "samples": float(len(self._wired)), "continuous": False}
+        return super().set_up_by_hand() | scanning | {"elements": "READ,CHAN"}
 
     def check(self) -> None:
         if self.state["scanning"] != "NONE" and len(self.state["scan"]) < 2:
@@ -40,7 +46,6 @@ class Keithley2700Emulator(ScannerEmulator):
         "[SENSe:]TEMPerature:FRTD:TYPE",
         "[SENSe:]VOLTage[:DC]:RANGe:AUTO",
         "UNIT:TEMPerature",
-        "INITiate:CONTinuous",
         "TRACe:CLEar",
         "TRIGger:SOURce",
         "TRIGger:COUNt",
@@ -55,7 +60,11 @@ class Keithley2700Emulator(ScannerEmulator):
         runs = [[str(channel) for _, channel in run] for _, run in by_run]
         return f"(@{','.join(':'.join(dict.fromkeys((run[0], run[-1]))) for run in runs)})"
 
-    @handles("READ?")
+    @handles("TRACe:POINts:ACTual?")
+    def stored_readings(self, argument: str) -> str:
+        return "0"
+
+    @handles("READ?", "FETCh?")
     def read(self, argument: str) -> str:
         """With no scan it reads its front terminals, channel 0, where nothing is wired."""
         state, fields = self.state, []

@@ -41,6 +41,10 @@ class Keysight34970AEmulator(ScannerEmulator):
         listed = f"(@{','.join(map(str, self.state['scan']))})"
         return f"#{len(str(len(listed)))}{len(listed)}{listed}"
 
+    @handles("DATA:POINts?")
+    def stored_readings(self, argument: str) -> str:
+        return "+0"
+
     @handles("READ?")
     def read(self, argument: str) -> str:
         scan = self.state["scan"]

@@ -17,6 +17,7 @@ class ScannerEmulator(ScpiEmulator):
 
     defaults: ClassVar[Json] = {"scan": [], "temperatures": [], "closed": []}
     channels: ClassVar[frozenset[int]]
+    _as_found = True
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -24,6 +25,25 @@ class ScannerEmulator(ScpiEmulator):
             channel.channel: (name, channel.sensor != "voltage", *channel.line(name))
             for name, channel in self.settings.scan()
         }
+
+    def power_on(self) -> None:
+        """It is first found scanning its sensors, as if set up by hand. A power cut loses that."""
+        super().power_on()
+        if self._as_found and self._wired:
+            self.state |= self.set_up_by_hand()
+        self._as_found = False
+
+    def set_up_by_hand(self) -> Json:
+        temperatures = [number for number, sensor in self._wired.items() if sensor[1]]
+        return {"scan": list(self._wired), "temperatures": temperatures}
+
+    @handles("TRIGger:SOURce?")
+    def trigger_source(self, argument: str) -> str:
+        return "IMM"
+
+    @handles("TRIGger:COUNt?")
+    def trigger_count(self, argument: str) -> str:
+        return "+1.00000000E+00"
 
     def apply(self) -> None:
         self.world.set_outputs(self.name, self.state["closed"])

@@ -136,6 +136,71 @@ def test_every_driver_is_probed_with_no_settings(cli, driver):
     assert cli("probe", driver, "simulated", "--json").json["simulated"]
 
 
+KEYSIGHT = {
+    "*IDN?": "HEWLETT-PACKARD,34970A,0,13-2-2",
+    "ROUT:SCAN?": "#210(@101,105)",
+    "TRIG:SOUR?": "IMM",
+    "TRIG:COUN?": "+1.00000000E+00",
+    "DATA:POIN?": "+0",
+    "READ?": "-4.01000000E+01,+9.90000000E+37",
+}
+KEITHLEY = {
+    "*IDN?": "KEITHLEY INSTRUMENTS INC.,MODEL 2700,1,B09",
+    "INIT:CONT?": "1",
+    "FETC?": "+9.7E-01VDC,+0.000SECS,+0000RDNG#",
+}
+
+
+def probe_logger(driver, replies):
+    heard = []
+
+    def answer(request):
+        heard.append(request.decode().strip())
+        return f"{replies[heard[-1]]}\n".encode() if replies.get(heard[-1]) else b""
+
+    with stub(answer) as address:
+        found = bench.probe(driver, address, **QUICK)
+    assert all(request.endswith("?") for request in heard)
+    return found, heard
+
+
+@pytest.mark.parametrize(
+    ("driver", "replies", "readings"),
+    [
+        ("keysight-34970a", KEYSIGHT, {"channel_101": -40.1, "channel_105": None}),
+        (
+            "keysight-34970a",
+            KEYSIGHT | {"READ?": "-4.01E+01 C,00000000.017,101,+8.3E-02 VDC,00000000.033,105"},
+            {"channel_101_c": -40.1, "channel_105_v": 0.083},
+        ),
+        ("keithley-2700", KEITHLEY, {"display_v": 0.97}),
+    ],
+)
+def test_a_scanning_logger_is_read_as_it_was_left(driver, replies, readings):
+    assert probe_logger(driver, replies)[0].readings == readings
+
+
+@pytest.mark.parametrize(
+    ("changed", "reason"),
+    [
+        ({"ROUT:SCAN?": "#13(@)"}, "scan list is empty"),
+        ({"TRIG:SOUR?": "TIM"}, "wait for a trigger"),
+        ({"TRIG:COUN?": "+9.90000200E+37"}, "to scan on"),
+        ({"DATA:POIN?": "+5000"}, "erase the log"),
+        ({"TRIG:SOUR?": None}, "gave no reading"),
+    ],
+)
+def test_a_scan_is_not_started_where_it_could_do_harm(changed, reason):
+    found, heard = probe_logger("keysight-34970a", KEYSIGHT | changed)
+    assert (found.readings, "READ?" in heard) == ({}, False)
+    assert reason in found.warnings[0]
+
+
+@pytest.mark.parametrize("driver", ["keysight-34970a", "keithley-2700"])
+def test_an_emulated_logger_shows_the_room(driver):
+    assert bench.probe(driver, "simulated").readings["channel_101"] == pytest.approx(24, abs=0.3)
+
+
 def test_the_model_is_found_or_contradicted():
     _, simulator = emulated("keithley-2260b", model="80-27")
     address = simulator.serve("unit")
