@@ -73,7 +73,7 @@ class Chamber(Protocol):
 
     @property
     def has_limits(self) -> bool:
-        """Whether the controller has temperature limits that can be programmed."""
+        """Whether the controller has temperature trips that can be programmed."""
 
     def limit_temperature(self, low_c: float, high_c: float) -> None:
         """Program the controller's own limits, if it has any."""
@@ -85,6 +85,10 @@ class Chamber(Protocol):
 
 
 class Light(Protocol):
+    @property
+    def stays_lit_s(self) -> float:
+        """How long it shines on once the PC is silent; most do so without end."""
+
     def level_for(self, irradiance_w_m2: float) -> float:
         """The irradiance nearest to this one that it can give."""
 

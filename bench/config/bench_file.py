@@ -10,7 +10,6 @@ from pydantic import Field, StrictBool, StrictInt
 
 from pvaging.analysis.verdicts.uncertainty import parse_budget
 from pvaging.bench.config.bench_checks import check_bench
-from pvaging.bench.config.bench_rig import open_rig
 from pvaging.instruments.drivers.base import Device
 from pvaging.instruments.drivers.catalogue import DRIVERS, driver_class
 from pvaging.instruments.rig import Position
@@ -19,8 +18,6 @@ from pvaging.results_schema.errors import InputError, suggest
 from pvaging.results_schema.records import Json
 from pvaging.results_schema.settings import Settings, read_toml, validate
 from pvaging.results_schema.units import Ohms
-
-__all__ = ["BenchFile", "load_bench", "open_rig", "parse_bench"]
 
 
 class Roles(Settings):

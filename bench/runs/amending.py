@@ -5,7 +5,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from pvaging.bench.config.bench_file import open_rig
+from pvaging.bench.config.bench_rig import open_rig
 from pvaging.bench.config.campaign_file import procedure_of
 from pvaging.bench.config.samples import parse_sample
 from pvaging.bench.engine import wiring

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import timedelta
+from math import isfinite
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from pvaging.analysis.lifetime import check_lifetime_table
-from pvaging.bench.config.bench_file import BenchFile, load_bench, open_rig
+from pvaging.bench.config.bench_file import BenchFile, load_bench
+from pvaging.bench.config.bench_rig import open_rig
 from pvaging.bench.config.calibration import by_sample, expiry_warnings, parse_calibrations
 from pvaging.bench.config.campaign_file import Campaign, load_campaign
 from pvaging.bench.engine import wiring
@@ -128,14 +130,15 @@ def _stays_on(rig: Rig, needs: Needs, samples: tuple[Sample, ...]) -> Iterator[s
     if chamber := rig.chamber:
         low_c, high_c = wiring.temperature_limits_c(chamber, needs)
         limits = f"within its own limits of {low_c:g} to {high_c:g} °C"
-        guard = limits if chamber.has_limits else "and has no limits that can be programmed"
+        guard = limits if chamber.has_limits else "and has no trip that pvaging can program"
         yield f"{names[id(chamber)]} holds its last climate, {guard}"
     spectra = {light.spectrum for light, _ in needs.lights}
     if rig.tracer and needs.measures:
         spectra.add("sun")
     for spectrum, lamp in (("sun", rig.light), ("uv", rig.uv_light)):
         if lamp and spectrum in spectra:
-            yield f"{names[id(lamp)]} stays lit"
+            ending = f"goes out by itself within {lamp.stays_lit_s / 60:.4g} min"
+            yield f"{names[id(lamp)]} {ending if isfinite(lamp.stays_lit_s) else 'stays lit'}"
     sources = [
         *(rig.supplies[name] for name in wiring.strings(rig, samples, "supply") if needs.currents),
         *(rig.loads[name] for name in wiring.strings(rig, samples, "load") if needs.tracks),

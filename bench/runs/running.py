@@ -7,7 +7,8 @@ from dataclasses import replace
 from math import inf
 from pathlib import Path
 
-from pvaging.bench.config.bench_file import load_bench, open_rig
+from pvaging.bench.config.bench_file import load_bench
+from pvaging.bench.config.bench_rig import open_rig
 from pvaging.bench.engine.alerts import Alerts
 from pvaging.bench.engine.controls import Controls, stopping_on_signals
 from pvaging.bench.engine.engine import Engine

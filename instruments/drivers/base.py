@@ -21,7 +21,8 @@ SIMULATED = "simulated"
 """The address of an emulator in this process, and a word in every emulator's identity."""
 OVERLOAD = 9.9e37
 """From here up a number is a code: 9.9E37 is an overload and 9.91E37 is not-a-number."""
-_STALE_LINES = 4
+STALE_LINES = 4
+"""How many lines are read in search of a reply, past what is left of earlier ones."""
 
 
 def number(text: str) -> float:
@@ -104,6 +105,8 @@ class Device:
     Settings: ClassVar[type[DeviceSettings]] = DeviceSettings
     counterpart: ClassVar[str] = ""
     """Software from other hands that the tests hold the driver or its emulator against."""
+    stays_lit_s: float = math.inf
+    """Of a light: how long it shines on once the PC is silent."""
     name: str
 
     def identify(self) -> str:
@@ -160,6 +163,8 @@ class Driver(Device, Instrument):  # type: ignore[misc]
     """For a protocol of lines. Others leave it None, and override ``identify``."""
     identity_pattern: ClassVar[str] = ""
     """Found in the identity of this kind of instrument, and in no other reply of it."""
+    _known_identity: str | None = None
+    """A reply that does not fit the pattern, of an instrument that showed itself otherwise."""
 
     # PyMeasure's guard on every attribute access would cost more than all the rest of a reading.
     __getattribute__ = object.__getattribute__
@@ -181,13 +186,18 @@ class Driver(Device, Instrument):  # type: ignore[misc]
         identity = self.link.ask(str(self.identity_query), printable)
         if not self._is_identity(identity):
             self.link.abandon()  # it may as well be an old reply of the right instrument
-            raise self.error(
-                f"{self.link.address} answers as {identity!r:.80}, which is no {self.title}; "
-                "check the address and the driver"
-            )
+            raise self._stranger(identity)
         return identity
 
+    def _stranger(self, identity: str) -> InstrumentError:
+        return self.error(
+            f"{self.link.address} answers as {identity!r:.80}, which is no {self.title}; "
+            "check the address and the driver"
+        )
+
     def _is_identity(self, reply: str) -> bool:
+        if reply.strip() == self._known_identity:
+            return True
         return re.search(self.identity_pattern, reply, re.IGNORECASE) is not None
 
     def _realign(self, port: Port) -> None:
@@ -198,7 +208,7 @@ class Driver(Device, Instrument):  # type: ignore[misc]
         """
         port.write(f"{self.identity_query}{self.wire.write_termination}".encode("latin-1"))
         terminator = self.wire.read_termination.encode("latin-1")
-        for _ in range(_STALE_LINES):
+        for _ in range(STALE_LINES):
             if self._is_identity(port.read_until(terminator).decode("latin-1")):
                 port.drain()
                 self.clock.sleep(self.wire.pause_s)

@@ -1,7 +1,7 @@
 """Chamber controllers that hold two setpoints and a few outputs, wired as their builder chose."""
 
 from math import nan
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import StrictInt
 
@@ -10,6 +10,7 @@ from pvaging.instruments.drivers.relays import Relays
 from pvaging.instruments.errors import InstrumentError
 from pvaging.instruments.roles import Climate
 
+Variable = Literal["temperature", "humidity"]
 Setpoints = tuple[float, float | None]
 """°C and % RH; None where humidity control is off."""
 _READ_BACK = 0.051
@@ -101,6 +102,36 @@ class Controller(ChamberDriver, Relays):
         if alarms is None:
             return ["its alarms are unknown, so a run would not pause for them"]
         return [f"the chamber reports: {alarm}" for alarm in alarms]
+
+
+class SetpointController(Controller):
+    """One that takes setpoints in tenths, and has no mode for humidity control.
+
+    A humidity of 0 stands for off, unless an output switches the humidifier.
+    """
+
+    def write_setpoint(self, variable: Variable, value: float) -> None:
+        raise NotImplementedError
+
+    def read_setpoint(self, variable: Variable) -> float:
+        raise NotImplementedError
+
+    def write_setpoints(self, temperature_c: float, humidity_pct: float | None) -> Setpoints:
+        temperature_c = round(temperature_c, 1) + 0.0
+        self.write_setpoint("temperature", temperature_c)
+        if not self.settings.humidity_control:
+            return temperature_c, None
+        if humidity_pct is None and self.settings.humidity_output is not None:
+            return temperature_c, self.read_setpoint("humidity") or None
+        humidity_pct = round(humidity_pct or 0.0, 1)
+        self.write_setpoint("humidity", humidity_pct)
+        return temperature_c, humidity_pct or None
+
+    def read_setpoints(self) -> Setpoints:
+        temperature_c = self.read_setpoint("temperature")
+        if not self.settings.humidity_control:
+            return temperature_c, None
+        return temperature_c, self.read_setpoint("humidity") or None
 
 
 def _within(value: float, low: float, high: float) -> float:

@@ -13,13 +13,13 @@ from typing import ClassVar
 from pydantic import Field
 
 from pvaging.instruments.drivers.base import SIMULATED
-from pvaging.instruments.drivers.controllers import Controller, ControllerSettings, Setpoints
+from pvaging.instruments.drivers.controllers import ControllerSettings, SetpointController, Variable
 from pvaging.instruments.drivers.framing import FramedSettings
 from pvaging.instruments.errors import LinkError
 from pvaging.instruments.link import Port, Wire
 
 STX, ETX, HIGH_BIT = b"\x02", b"\x03", 0x80
-TEMPERATURE, HUMIDITY = 0, 1
+ANALOG_CHANNELS = {"temperature": 0, "humidity": 1}
 START, FAULT, CONTINUE = 1, 2, 3
 """Digital channels. Output n is channel n + 3, and the status shows channels 1 to 8."""
 WARNINGS = "\x01\x02\x03\x04\x05\x06"
@@ -44,7 +44,7 @@ class CTSSettings(ControllerSettings, FramedSettings):
     bus_address: int = Field(default=1, ge=1, le=32, strict=True)
 
 
-class CTS(Controller):
+class CTS(SetpointController):
     title = "CTS"
     counterpart = "cts-chamber"
     Settings = CTSSettings
@@ -56,20 +56,20 @@ class CTS(Controller):
 
     def identify(self) -> str:
         """It has no name to ask for. The emulator marks itself in the text of its faults."""
-        self._read_analog(TEMPERATURE)
+        self._read_analog("temperature")
         return "CTS chamber" + " (simulated)" * (SIMULATED in self._fault_text())
 
     def read_air(self) -> tuple[float, float]:
-        temperature_c = self._read_analog(TEMPERATURE)[0]
+        temperature_c = self._read_analog("temperature")[0]
         humid = self.settings.humidity_control
-        return temperature_c, self._read_analog(HUMIDITY)[0] if humid else nan
+        return temperature_c, self._read_analog("humidity")[0] if humid else nan
 
     def present_readings(self) -> dict[str, float]:
         """A chamber with no humidity may be silent when it is asked for one."""
         try:
             return super().present_readings()
         except LinkError:
-            return {"temperature_c": self._read_analog(TEMPERATURE)[0], "humidity_pct": nan}
+            return {"temperature_c": self._read_analog("temperature")[0], "humidity_pct": nan}
 
     def read_alarms(self) -> list[str]:
         status = self._status()
@@ -77,20 +77,12 @@ class CTS(Controller):
             return []
         return [f"fault 0x{ord(status[-1]):02X} {self._fault_text()}".strip()]
 
-    def write_setpoints(self, temperature_c: float, humidity_pct: float | None) -> Setpoints:
-        """A humidity of 0 stands for off, unless an output switches the humidifier."""
-        self.require("a setpoint", temperature_c, -99.9, 999.9, "°C")
-        temperature_c = self._write_analog(TEMPERATURE, temperature_c)
-        if not self.settings.humidity_control:
-            return temperature_c, None
-        if humidity_pct is None and self.settings.humidity_output is not None:
-            return temperature_c, self.read_setpoints()[1]
-        return temperature_c, self._write_analog(HUMIDITY, humidity_pct or 0.0) or None
+    def write_setpoint(self, variable: Variable, value: float) -> None:
+        self.require("a setpoint", value, -99.9, 999.9, "°C")  # what five characters hold
+        self._ask(f"a{ANALOG_CHANNELS[variable]} {value:05.1f}", 1, "a")
 
-    def read_setpoints(self) -> Setpoints:
-        temperature_c = self._read_analog(TEMPERATURE)[1]
-        humid = self.settings.humidity_control
-        return temperature_c, (self._read_analog(HUMIDITY)[1] or None) if humid else None
+    def read_setpoint(self, variable: Variable) -> float:
+        return self._read_analog(variable)[1]
 
     def is_running(self) -> bool:
         return self._status()[START] == "1"
@@ -106,15 +98,11 @@ class CTS(Controller):
         status = self._status()
         return {output for output in numbers if status[CONTINUE + output] == "1"}
 
-    def _read_analog(self, channel: int) -> tuple[float, float]:
+    def _read_analog(self, variable: Variable) -> tuple[float, float]:
         """What is measured, and the setpoint."""
+        channel = ANALOG_CHANNELS[variable]
         match = self._ask(f"A{channel}", 14, f"A{channel} {_VALUE} {_VALUE}")
         return float(match[1]), float(match[2])
-
-    def _write_analog(self, channel: int, value: float) -> float:
-        value = round(value, 1) + 0.0
-        self._ask(f"a{channel} {value:05.1f}", 1, "a")
-        return value
 
     def _switch(self, channel: int, on: bool) -> None:
         self._ask(f"s{channel} {on:d}", 2, f"s{channel}")

@@ -4,8 +4,9 @@ The commands are those of Espec North America's ChamberConnectLibrary.
 """
 
 import math
+import re
 from collections.abc import Callable, Collection
-from typing import TypeVar
+from typing import Any
 
 from pydantic import Field
 
@@ -14,9 +15,9 @@ from pvaging.instruments.drivers.chambers import ChamberDriver, ChamberSettings
 from pvaging.instruments.drivers.relays import Relays
 from pvaging.instruments.errors import InstrumentError, LinkError
 from pvaging.instruments.link import Wire
+from pvaging.instruments.link.link import Reply
 from pvaging.instruments.roles import Climate
 
-Reply = TypeVar("Reply")
 SETTING_PAUSE_S = 0.5
 _MENDS = {
     "PROTECT ON": "unlock remote setting on its panel",
@@ -42,7 +43,6 @@ class EspecP300(ChamberDriver, Relays):
     outputs = range(1, 13)
     outputs_in_words = "relays 1 to 12"
     has_limits = True
-    _rom_reply: str | None = None
     _limits: tuple[float, float] | None = None
     _told: tuple[float, float | None] | None = None
 
@@ -55,24 +55,28 @@ class EspecP300(ChamberDriver, Relays):
         rom = self.link.ask(self.identity_query, printable)
         if not self._is_identity(rom):
             try:
-                self.link.ask(self._addressed("MON?"), _overview, repeat=False)
+                self._query("MON?", _overview, repeat=False)
             except LinkError:
-                raise self.error(
-                    f"{self.link.address} answers as {rom!r:.80}, which is no {self.title}; "
-                    "check the address and the driver"
-                ) from None
+                raise self._stranger(rom) from None
             # Asked again, since the first answer may have been an old reply.
-            rom = self._rom_reply = self.link.ask(self.identity_query, printable)
+            rom = self._known_identity = self.link.ask(self.identity_query, printable)
         return "Espec chamber" if rom.startswith("NA:") else rom
 
-    def _is_identity(self, reply: str) -> bool:
-        return reply.strip() == self._rom_reply or super()._is_identity(reply)
-
     def limit_temperature(self, low_c: float, high_c: float) -> None:
-        low_c, high_c = round(low_c, 1), round(high_c, 1)
-        # The controller refuses limits that leave out its setpoint, so all three go together.
-        setpoint_c = min(max(self._query("TEMP?", _loop)[0] or 0.0, low_c), high_c)
-        self._set(f"TEMP, S{setpoint_c:.1f} H{high_c:.1f} L{low_c:.1f}")
+        low_c, high_c = round(low_c, 1) + 0.0, round(high_c, 1) + 0.0
+        old_c, old_high_c, old_low_c = self._query("TEMP?", _loop)
+        setpoint_c = min(max(old_c or 0.0, low_c), high_c)
+        # It refuses limits that leave out its setpoint: so widen, move the setpoint, then narrow.
+        changes = [
+            ("H", high_c, high_c > old_high_c),
+            ("L", low_c, low_c < old_low_c),
+            ("S", setpoint_c, setpoint_c != old_c),
+            ("H", high_c, high_c < old_high_c),
+            ("L", low_c, low_c > old_low_c),
+        ]
+        for letter, value_c, due in changes:
+            if due:
+                self._set(f"TEMP, {letter}{value_c:.1f}")
         self.confirm("the temperature limits", self._query("TEMP?", _loop)[1:], (high_c, low_c))
         self._limits = high_c, low_c
         self._told = self._told and (setpoint_c, self._told[1])
@@ -120,11 +124,9 @@ class EspecP300(ChamberDriver, Relays):
         return self._query("HUMI?", _loop)[0] if self.settings.humidity_control else None
 
     def _set(self, command: str) -> None:
-        self._query(command, _acknowledged, SETTING_PAUSE_S)
+        self._query(command, _acknowledged, pause_s=SETTING_PAUSE_S)
 
-    def _query(
-        self, command: str, parse: Callable[[str], Reply], pause_s: float | None = None
-    ) -> Reply:
+    def _query(self, command: str, parse: Callable[[str], Reply], **options: Any) -> Reply:
         def unless_refused(reply: str) -> Reply:
             if reply.startswith("NA:"):
                 reason = printable(reply[3:])
@@ -132,7 +134,7 @@ class EspecP300(ChamberDriver, Relays):
                 raise self.error(f"refused '{command}': {reason}; {mend}")
             return parse(reply)
 
-        return self.link.ask(self._addressed(command), unless_refused, pause_s=pause_s)
+        return self.link.ask(self._addressed(command), unless_refused, **options)
 
     def _addressed(self, command: str) -> str:
         address = self.settings.bus_address
@@ -147,7 +149,8 @@ def _acknowledged(reply: str) -> None:
 def _loop(reply: str) -> tuple[float | None, float, float]:
     """The setpoint, None where the loop is off, and the high and low limits."""
     _, setpoint, high, low = reply.split(",")
-    return None if setpoint.strip().isalpha() else number(setpoint), number(high), number(low)
+    off = re.fullmatch(r"[A-Za-z *-]*", setpoint)
+    return None if off else number(setpoint), number(high), number(low)
 
 
 def _mode(reply: str) -> str:

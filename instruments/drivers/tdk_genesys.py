@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
-from pvaging.instruments.drivers.base import number, printable
+from pvaging.instruments.drivers.base import STALE_LINES, number, printable
 from pvaging.instruments.drivers.scpi import ScpiDriver
 from pvaging.instruments.drivers.sources import SourceDriver, SourceSettings
 from pvaging.instruments.link import Port, Wire
@@ -36,7 +36,6 @@ _ERRORS = {
     "C05": "out of range",
 }
 _TURN_S = 0.1
-_STALE_LINES = 4
 
 
 class TDKGenesysSettings(SourceSettings):
@@ -70,7 +69,7 @@ class TDKGenesys(ScpiDriver, SourceDriver):
         self.clock.sleep(_TURN_S)
         port.write(f"ADR {self.settings.bus_address}\r".encode("ascii"))
         try:
-            if not any(port.read_until(b"\r").strip() == b"OK" for _ in range(_STALE_LINES)):
+            if not any(port.read_until(b"\r").strip() == b"OK" for _ in range(STALE_LINES)):
                 raise ValueError("its call was not acknowledged")
         except TimeoutError:
             raise TimeoutError(f"no supply has bus_address {self.settings.bus_address}") from None

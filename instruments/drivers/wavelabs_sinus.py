@@ -8,13 +8,11 @@ from xml.etree import ElementTree
 
 from pydantic import Field, StrictInt, field_validator
 
-from pvaging.instruments.drivers.base import SIMULATED, number
+from pvaging.instruments.drivers.base import SIMULATED, STALE_LINES, number
 from pvaging.instruments.drivers.lamps import DimmableLamp, LampSettings
 from pvaging.instruments.link import Port, Wire
 from pvaging.instruments.link.listening import stop_listening
 from pvaging.results_schema.units import Unit
-
-_STALE_LINES = 4
 
 
 class WavelabsSinusSettings(LampSettings):
@@ -55,6 +53,7 @@ class WavelabsSinus(DimmableLamp):
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
+        self.stays_lit_s = self.settings.run_time
         self._sequence = count()
         self._running_pct: float | None = None
         self._renew_at = inf
@@ -139,7 +138,7 @@ class WavelabsSinus(DimmableLamp):
 
 def _reply(port: Port, sequence: str) -> dict[str, str]:
     """The attributes of the reply, however they are nested, past what is left of earlier ones."""
-    for _ in range(_STALE_LINES):
+    for _ in range(STALE_LINES):
         line = port.read_until(b"\n")
         with suppress(ElementTree.ParseError, ValueError, LookupError):
             found = attributes_of(line)

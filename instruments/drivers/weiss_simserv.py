@@ -6,16 +6,15 @@ The commands are those that IzaakWN/ClimateChamberMonitor and SiLab-Bonn/basil u
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from math import nan
-from typing import TypeVar
 
 from pydantic import Field
 
 from pvaging.instruments.drivers.base import flag, number
-from pvaging.instruments.drivers.controllers import Controller, ControllerSettings, Setpoints
+from pvaging.instruments.drivers.controllers import ControllerSettings, SetpointController, Variable
 from pvaging.instruments.errors import InstrumentError
 from pvaging.instruments.link import Wire
+from pvaging.instruments.link.link import Reply
 
-Reply = TypeVar("Reply")
 SEPARATOR = "\xb6"
 STATUS, MODEL = 10012, 99997
 SET_SETPOINT, SETPOINT, MEASURED = 11001, 11002, 11004
@@ -38,7 +37,7 @@ class WeissSettings(ControllerSettings):
     humidity_variable: int = Field(default=2, ge=2, le=99, strict=True)
 
 
-class WeissSimServ(Controller):
+class WeissSimServ(SetpointController):
     title = "Weiss or Vötsch with SimServ"
     counterpart = "basil-daq"
     Settings = WeissSettings
@@ -47,7 +46,6 @@ class WeissSimServ(Controller):
     identity_pattern = r"^(1\xb6.*[a-z]{2}|-5\s*$)"
     outputs = range(1, 32)
     outputs_in_words = "digital outputs 1 to 31"
-    _model_reply: str | None = None
     _tells_status = False
 
     @property
@@ -57,12 +55,9 @@ class WeissSimServ(Controller):
     def identify(self) -> str:
         reply = self.link.ask(self.identity_query, _checked)
         self._ask(number, MEASURED, TEMPERATURE)
-        self._model_reply = reply
+        self._known_identity = reply
         code, *model = reply.split(SEPARATOR)
         return " ".join(["SimServ", *(model if code == "1" and model else ["chamber"])])
-
-    def _is_identity(self, reply: str) -> bool:
-        return reply.strip() == self._model_reply or super()._is_identity(reply)
 
     def read_air(self) -> tuple[float, float]:
         temperature_c, humidity_pct = self._ask(number, MEASURED, TEMPERATURE), nan
@@ -82,23 +77,14 @@ class WeissSimServ(Controller):
                 return [self._ask(str, MESSAGE_TEXT, n) or f"message {n}" for n in active]
         return ["an alarm"]
 
-    def write_setpoints(self, temperature_c: float, humidity_pct: float | None) -> Setpoints:
-        """A humidity of 0 stands for off, unless an output switches the humidifier."""
-        temperature_c = round(temperature_c, 1) + 0.0
-        self._ask(str, SET_SETPOINT, TEMPERATURE, f"{temperature_c:.1f}")
-        if not self.settings.humidity_control:
-            return temperature_c, None
-        if humidity_pct is None and self.settings.humidity_output is not None:
-            return temperature_c, self.read_setpoints()[1]
-        humidity_pct = round(humidity_pct or 0.0, 1)
-        self._ask(str, SET_SETPOINT, self.settings.humidity_variable, f"{humidity_pct:.1f}")
-        return temperature_c, humidity_pct or None
+    def write_setpoint(self, variable: Variable, value: float) -> None:
+        self._ask(str, SET_SETPOINT, self._number_of(variable), f"{value:.1f}")
 
-    def read_setpoints(self) -> Setpoints:
-        temperature_c = self._ask(number, SETPOINT, TEMPERATURE)
-        if not self.settings.humidity_control:
-            return temperature_c, None
-        return temperature_c, self._ask(number, SETPOINT, self.settings.humidity_variable) or None
+    def read_setpoint(self, variable: Variable) -> float:
+        return self._ask(number, SETPOINT, self._number_of(variable))
+
+    def _number_of(self, variable: Variable) -> int:
+        return TEMPERATURE if variable == "temperature" else self.settings.humidity_variable
 
     def is_running(self) -> bool:
         status = self._status()

@@ -2,7 +2,8 @@
 
 from importlib.resources import files
 
-from pvaging.bench.config.bench_file import open_rig, parse_bench
+from pvaging.bench.config.bench_file import parse_bench
+from pvaging.bench.config.bench_rig import open_rig
 from pvaging.instruments.clock import VirtualClock
 from pvaging.instruments.drivers.catalogue import driver_class
 from pvaging.results_schema.records import Nameplate, Sample

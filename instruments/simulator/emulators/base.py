@@ -31,6 +31,11 @@ class Emulator:
     def apply(self) -> None:
         """Do to the world what ``state`` says."""
 
+    def _switch_relay(self, number: int, on: bool) -> None:
+        """For one that lists the outputs that are on as ``state["relays"]``."""
+        others = set(self.state["relays"]) - {number}
+        self.state["relays"] = sorted(others | {number} if on else others)
+
     def feed(self, received: bytearray) -> bytes:
         """Take every complete request off the front of ``received``, and return the replies."""
         raise NotImplementedError

@@ -69,11 +69,11 @@ class CTSEmulator(Emulator):
         return ""
 
     def _switch(self, channel: int, on: bool) -> None:
-        state, output = self.state, channel - 3
+        state = self.state
         if channel == 1:
             state["running"] = on
         elif channel == 3:
             state["paused"] = not on
         elif channel > 3:
-            state["relays"] = sorted({*state["relays"], output} - {0 if on else output})
+            self._switch_relay(channel - 3, on)
         self.apply()

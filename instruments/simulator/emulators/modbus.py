@@ -57,7 +57,7 @@ class ModbusEmulator(ModbusServer):
             return bytes([size]) + bits.to_bytes(size, "little")
         if function == protocol.WRITE_COIL:
             coil, on = struct.unpack(">HH", data)
-            self.state["relays"] = sorted({*self.state["relays"], coil} - {-1 if on else coil})
+            self._switch_relay(coil, bool(on))
             self.apply()
             return data
         if function == protocol.IDENTIFY:

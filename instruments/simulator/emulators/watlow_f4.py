@@ -84,7 +84,6 @@ class WatlowF4Emulator(ModbusServer):
                 raise ModbusError(ILLEGAL_VALUE)
             state["setpoints"][loop] = None if counts < low else (counts - zero) / gain
         elif address in EVENTS:
-            event = EVENTS.index(address) + 1
-            state["relays"] = sorted({*state["relays"], event} - {0 if words[0] else event})
+            self._switch_relay(EVENTS.index(address) + 1, bool(words[0]))
         else:
             state["profile"] = {(4002, 5): 2, (1210, 1): 3, (1217, 1): 0}[address, words[0]]

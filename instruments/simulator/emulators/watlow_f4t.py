@@ -87,8 +87,7 @@ class WatlowF4TEmulator(ModbusServer):
             self._write_loop(*self._loop(address), words)
         elif address in EVENTS:
             _require(list(words) in ([ON], [OFF]))
-            event = EVENTS.index(address) + 1
-            state["relays"] = sorted({*state["relays"], event} - {event if words[0] == OFF else 0})
+            self._switch_relay(EVENTS.index(address) + 1, words[0] == ON)
         elif address in range(6850, 6930, 20):
             state["keyed"] ^= words[0] == 1457 and key == (address - 6830) // 20
         else:

@@ -78,7 +78,7 @@ class WeissSimServEmulator(LineEmulator):
         if channel == 1:
             state["running"] = bool(on)
         else:
-            state["relays"] = sorted({*state["relays"], channel - 1} - {0 if on else channel - 1})
+            self._switch_relay(channel - 1, bool(on))
         self.apply()
         return []
 

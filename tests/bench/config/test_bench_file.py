@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pvaging.bench.config.bench_file import load_bench, open_rig, parse_bench
+from pvaging.bench.config.bench_file import load_bench, parse_bench
+from pvaging.bench.config.bench_rig import open_rig
 from pvaging.instruments.clock import RealClock, ScaledClock
 from pvaging.results_schema.errors import InputError
 from tests.instruments.benches import SAMPLES, template

@@ -10,7 +10,8 @@ import pytest
 from pvaging import bench
 from pvaging.analysis.conformance import audit
 from pvaging.bench.config import bench_rig
-from pvaging.bench.config.bench_file import load_bench, open_rig
+from pvaging.bench.config.bench_file import load_bench
+from pvaging.bench.config.bench_rig import open_rig
 from pvaging.instruments.link import VisaPort
 from pvaging.instruments.simulator.connections import Connection
 from pvaging.results_schema.errors import InputError

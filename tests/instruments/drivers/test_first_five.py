@@ -66,12 +66,34 @@ def test_espec_programs_its_limits_around_its_setpoint():
         "espec-p300",
         *crlf(
             (b"TEMP?", b"85.0,85.0,150.0,-70.0"),
-            (b"TEMP, S85.0 H95.0 L-45.0", b"OK:TEMP"),
+            (b"TEMP, H95.0", b"OK:TEMP"),
+            (b"TEMP, L-45.0", b"OK:TEMP"),
             (b"TEMP?", b"85.0,85.0,95.0,-45.0"),
         ),
     )
     chamber.limit_temperature(-45, 95)
     assert not left
+
+
+def test_espec_widens_its_limits_before_it_moves_its_setpoint_between_them():
+    chamber, left = scripted(
+        "espec-p300",
+        *crlf(
+            (b"TEMP?", b"24.0,-40.0,0.0,-70.0"),
+            (b"TEMP, H95.0", b"OK:TEMP"),
+            (b"TEMP, S10.0", b"OK:TEMP"),
+            (b"TEMP, L10.0", b"OK:TEMP"),
+            (b"TEMP?", b"24.0,10.0,95.0,10.0"),
+        ),
+    )
+    chamber.limit_temperature(10, 95)
+    assert not left
+
+
+def test_an_espec_that_refuses_everything_is_not_called_a_stranger():
+    script = crlf((b"ROM?", b"NA:PROTECT ON"), (b"MON?", b"NA:PROTECT ON"))
+    with pytest.raises(InstrumentError, match="PROTECT ON; unlock"):
+        scripted("espec-p300", *script)[0].identify()
 
 
 def test_espec_names_a_refusal_and_a_setting_that_did_not_take():

@@ -117,6 +117,18 @@ def test_check_refuses_what_a_source_meter_cannot_take(
 
 
 @pytest.mark.parametrize(
+    ("lamp", "fate"),
+    [
+        (VERASOL, "sun stays lit"),
+        (WAVELABS + ', run_time = "1.5 h"', "sun goes out by itself within 90 min"),
+    ],
+)
+def test_check_says_what_becomes_of_a_lamp_if_the_pc_dies(tmp_path, lamp, fate):
+    lab = small_lab(tmp_path, lamp, "keithley-2450", "2450")
+    assert fate in bench.check(lab.campaign, lab.bench).stays_on
+
+
+@pytest.mark.parametrize(
     ("driver", "model"), [("chroma-63600", "63640-80-80"), ("aimtti-ld400p", "LD400P")]
 )
 def test_modules_are_cycled_and_soaked_on_other_makers_instruments(tmp_path, driver, model):

@@ -8,8 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pvaging.instruments.simulator import Ageing, Module, ageing
+from pvaging.instruments.simulator import ageing
+from pvaging.instruments.simulator.ageing import Ageing
 from pvaging.instruments.simulator.circuits import string_current
+from pvaging.instruments.simulator.module import Module
 from pvaging.results_schema.records import Nameplate
 from tests.instruments.benches import PLATE
 

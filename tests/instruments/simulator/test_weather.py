@@ -8,7 +8,8 @@ import pandas as pd
 import pvlib
 import pytest
 
-from pvaging.bench.config.bench_file import open_rig, parse_bench
+from pvaging.bench.config.bench_file import parse_bench
+from pvaging.bench.config.bench_rig import open_rig
 from pvaging.bench.config.bench_weather import read_weather
 from pvaging.instruments.simulator.settings import WeatherSettings
 from pvaging.instruments.simulator.weather import BuiltInClimate

@@ -7,7 +7,8 @@ import sys
 
 import pytest
 
-from pvaging.bench.config.bench_file import open_rig, parse_bench
+from pvaging.bench.config.bench_file import parse_bench
+from pvaging.bench.config.bench_rig import open_rig
 from pvaging.instruments.errors import InstrumentError
 from tests.instruments.benches import PLATE, SAMPLES, rig_of, template, trace, wait_until
 
