@@ -16,6 +16,7 @@ from pvaging.bench.runs.state import status
 from pvaging.bench.templates import init
 from pvaging.results_schema.errors import InputError, PvagingError
 from pvaging.results_schema.folder import RESULTS, holds_run
+from pvaging.results_schema.records import Interval
 from pvaging.results_schema.store import read_run
 
 PUBLISHED_RATE1_PCT = {"dh1000": -2.475, "tc200": -2.775, "din75220": -4.182}
@@ -36,9 +37,9 @@ class Loss:
 class Demo:
     losses: list[Loss]
     chamber_only_years: float | None
-    chamber_only_interval_years: list[float | None] | None
+    chamber_only_interval_years: Interval | None
     warranty_anchored_years: float | None
-    warranty_anchored_interval_years: list[float | None] | None
+    warranty_anchored_interval_years: Interval | None
     folder: Path
     report: Path
     warnings: list[str]

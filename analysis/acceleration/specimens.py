@@ -144,7 +144,7 @@ def _of_table(path: Path, options: ReadOptions | None, data: Specimens) -> Itera
     cycling = file.has(SWING) or file.has(LOWEST, HIGHEST)
     counter = CYCLES if cycling else HOURS
     power = next((each for each in readouts.POWER_FIELDS if file.has(counter, each)), None)
-    if power is readouts.LOSS and any(map(readouts.PER_EXPOSURE.search, file.headers)):
+    if power is fields.LOSS and any(map(readouts.PER_EXPOSURE.search, file.headers)):
         power = None
     outcome = [counter, power] if power else [RATE] if file.has(RATE) else [counter]
     table, stress = _read_with_stress(file, outcome, cycling)

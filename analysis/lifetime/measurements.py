@@ -100,7 +100,7 @@ def from_table(path: Path, options: ReadOptions | None) -> Measurements:
     """P_R (or Pmax) over Q_T, over irradiation time with Q_mod, or over field years."""
     file = tables.open_table(path, options)
     axis = next((a for a in ([HEAT], [IRRADIATION_TIME, Q_MOD], [YEARS]) if file.has(*a)), [HEAT])
-    power = next((each for each in readouts.POWER_FIELDS if file.has(each)), readouts.P_R)
+    power = next((each for each in readouts.POWER_FIELDS if file.has(each)), fields.P_R)
     try:
         table = readouts.read_columns(file, [*axis, power], [fields.SAMPLE, fields.STAGE, KIND])
     except InputError as refusal:

@@ -2,6 +2,7 @@
 
 from pvaging.bench.content.blocks import Block, Facts, Table, Text, interval, number
 from pvaging.bench.demonstration import Demo
+from pvaging.results_schema.records import Interval
 
 
 def demo_view(demo: Demo) -> list[Block]:
@@ -42,5 +43,5 @@ def demo_view(demo: Demo) -> list[Block]:
     ]
 
 
-def _years(years: float | None, ends: list[float | None] | None) -> str:
+def _years(years: float | None, ends: Interval | None) -> str:
     return f"{number(years, '.1f', 'years')} (95 %: {interval(ends, '.1f')})"
