@@ -60,6 +60,8 @@ class Rig:
     """Whatever must outlive this process with the run. Hardware keeps its own state."""
     before_commit: Callable[[], None] = lambda: None
     """Called as a snapshot is about to be committed. A simulated disk or PC fails here."""
+    before_publish: Callable[[], None] = lambda: None
+    """Called as the results file is about to be replaced. A simulated viewer blocks that here."""
     release: Callable[[], None] = lambda: None
 
     def close(self) -> None:

@@ -49,7 +49,8 @@ def open_rig(
         pc.restore(snapshot["pc"], bench.simulator.outage)
         simulator.restore(snapshot, samples)
     rig = _rig(bench, pc, simulator)
-    rig.mount, rig.release, rig.before_commit = simulator.mount, simulator.close, pc.before_commit
+    rig.mount, rig.release = simulator.mount, simulator.close
+    rig.before_commit, rig.before_publish = pc.before_commit, pc.before_publish
     rig.snapshot = lambda: {
         "started": started.isoformat(),
         "weather_file": weather_file,

@@ -1,5 +1,6 @@
 """Publishing HDF5 and copying it to a second folder. Neither may ever stop a run."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from pvaging.bench.engine.background import Background
@@ -16,8 +17,10 @@ _SHARE_OF_TIME = 1 / 50
 
 
 class Publisher:
-    def __init__(self, book: Logbook, backup: Path | None) -> None:
-        self._book, self._real = book, RealClock()
+    def __init__(
+        self, book: Logbook, backup: Path | None, before: Callable[[], None] = lambda: None
+    ) -> None:
+        self._book, self._real, self._before = book, RealClock(), before
         self._backup = backup and Backup(book.journal.folder, backup, book.header.run_id)
         self._copier = Background("backups") if backup else None
         self._due_s = book.progress.elapsed_s + _REFRESH_S
@@ -38,6 +41,7 @@ class Publisher:
     def publish(self, state: RunState | None = None) -> None:
         book, start = self._book, self._real.monotonic()
         try:
+            self._before()
             publish(book.journal, state)
         except Exception as error:
             cause = getattr(error, "strerror", None) or type(error).__name__

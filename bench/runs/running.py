@@ -133,7 +133,8 @@ def _execute(
     table = header.campaign.get("interlocks", {})
     interlocks = validate(InterlockSettings, table, folder / JOURNAL, ["interlocks"])
     alerts = Alerts(outreach.notifier, outreach.heartbeat_h, book) if outreach.notifier else None
-    engine = Engine(book, rig, interlocks, Publisher(book, outreach.backup), alerts, controls)
+    publisher = Publisher(book, outreach.backup, rig.before_publish)
+    engine = Engine(book, rig, interlocks, publisher, alerts, controls)
     with stopping_on_signals(controls):
         engine.execute()
     if controls.failure:

@@ -26,6 +26,7 @@ class SimulatedPC(VirtualClock):
         ordered = sorted(faults, key=lambda fault: fault.at)
         self._leaps = [fault for fault in ordered if fault.kind in ("clock_jump", "suspend")]
         self._stops = [fault for fault in ordered if fault.kind in ("full_disk", "crash")]
+        self._viewers = [fault for fault in ordered if fault.kind == "results_held_open"]
         self._leaps_done = self._stops_done = 0
         self._next_leap_s = self._leap_time()
         self._stop: Fault | None = None
@@ -59,6 +60,11 @@ class SimulatedPC(VirtualClock):
             raise OSError(errno.ENOSPC, "No space left on device (simulated)")
         else:
             self._stop = None
+
+    def before_publish(self) -> None:
+        for fault in self._viewers:
+            if 0 <= self._seconds - fault.at < (fault.duration or math.inf):
+                raise PermissionError(errno.EACCES, "held open by a viewer (simulated)")
 
     def snapshot(self) -> Json:
         to_come = self._stops[self._stops_done :]

@@ -24,6 +24,7 @@ TARGETS: dict[str, Literal["instrument", "position"] | None] = {
     "clock_jump": None,
     "suspend": None,
     "full_disk": None,
+    "results_held_open": None,
     "crash": None,
 }
 """Every kind of fault, and the key that says what it strikes."""

@@ -217,6 +217,13 @@ def test_a_results_file_held_open_is_retried(tmp_path, monkeypatch):
     assert read_run(lab.out / "results.h5").state == "finished"
 
 
+def test_a_viewer_on_the_results_file_can_be_rehearsed(tmp_path):
+    lab = Lab(tmp_path, more_bench=fault("results_held_open", "0 h", duration="5 h"))
+    assert lab.run().alarms == ()
+    assert "held open by a viewer" in lab.events("warning")[0].message
+    assert read_run(lab.out / "results.h5").state == "finished"
+
+
 def test_a_backup_folder_that_is_away_is_caught_up_with(tmp_path):
     lab = Lab(tmp_path, more_bench='[record]\nbackup = "nas"\n')
     status = lab.run()
