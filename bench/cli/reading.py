@@ -1,13 +1,11 @@
 """The reader's flags, which every command that takes a user's table shares."""
 
-import functools
-import inspect
-from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 
 from pvaging.analysis.tables.options import ReadOptions
+from pvaging.bench.cli.flag_groups import Command, with_flag_group
 from pvaging.results_schema.errors import InputError
 
 __all__ = ["ReadOptions", "reads_tables", "with_unit"]
@@ -52,27 +50,9 @@ _FLAGS: dict[str, Any] = {
 }
 
 
-def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the reader's flags, gathered into its parameter ``options``.
-
-    It goes below ``@app.command``. A parameter of the command's own with a flag's name wins.
-    """
-    signature = inspect.signature(command, eval_str=True)
-    own = [each for each in signature.parameters.values() if each.name != "options"]
-    added = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
-        for name, flag in _FLAGS.items()
-        if name not in signature.parameters
-    ]
-
-    @functools.wraps(command)
-    def with_flags(**arguments: Any) -> None:
-        flags = {each.name: arguments.pop(each.name, None) for each in added}
-        command(**arguments, options=_options(flags))
-
-    with_flags.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {each.name: each.annotation for each in own + added}
-    return with_flags
+def reads_tables(command: Command) -> Command:
+    """Give a command the reader's flags, as its parameter ``options``; below ``@app.command``."""
+    return with_flag_group(command, "options", _FLAGS, _options)
 
 
 def _options(flags: dict[str, Any]) -> ReadOptions:

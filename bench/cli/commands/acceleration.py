@@ -14,6 +14,7 @@ app = typer.Typer()
 
 @app.command(epilog="Example: pvaging acceleration dh65 dh75 dh85 --site amsterdam.epw")
 @reads_tables
+@siting.places_modules
 def acceleration(
     sources: Annotated[
         list[Path],
@@ -27,11 +28,8 @@ def acceleration(
     site: Annotated[
         list[Path] | None, typer.Option(help="Weather to give field years for. Repeat for more.")
     ] = None,
-    tilt: siting.TiltFlag = None,
-    azimuth: siting.AzimuthFlag = None,
-    mounting: siting.MountingFlag = None,
-    latitude: siting.LatitudeFlag = None,
-    longitude: siting.LongitudeFlag = None,
+    *,
+    placement: siting.Placement,
     as_json: JsonFlag = False,
     plot: PlotFlag = None,
     options: ReadOptions | None = None,
@@ -40,14 +38,7 @@ def acceleration(
     from pvaging.analysis import fit_acceleration
     from pvaging.bench.views.acceleration import acceleration_view
 
-    sites = siting.all_sites(
-        site or [],
-        tilt=tilt,
-        azimuth=azimuth,
-        mounting=mounting,
-        latitude=latitude,
-        longitude=longitude,
-    )
+    sites = siting.all_sites(site or [], placement)
     result = fit_acceleration(
         sources, sites=sites, humidity_exponent=humidity_exponent, options=options
     )
@@ -56,16 +47,14 @@ def acceleration(
 
 @app.command(epilog="Example: pvaging field-years amsterdam.epw --activation-energy 0.8")
 @reads_tables
+@siting.places_modules
 def field_years(
     files: siting.SiteFiles,
     activation_energy: Annotated[float | None, typer.Option(help="In eV. Default: 0.7.")] = None,
     humidity_exponent: Annotated[float | None, typer.Option(help="Default: 1.52.")] = None,
     swing_exponent: Annotated[float | None, typer.Option(help="Default: 2.41.")] = None,
-    tilt: siting.TiltFlag = None,
-    azimuth: siting.AzimuthFlag = None,
-    mounting: siting.MountingFlag = None,
-    latitude: siting.LatitudeFlag = None,
-    longitude: siting.LongitudeFlag = None,
+    *,
+    placement: siting.Placement,
     as_json: JsonFlag = False,
     plot: PlotFlag = None,
     options: ReadOptions | None = None,
@@ -74,9 +63,7 @@ def field_years(
     from pvaging.analysis import field_years
     from pvaging.bench.views.acceleration import field_years_view
 
-    sites = siting.all_sites(
-        files, tilt=tilt, azimuth=azimuth, mounting=mounting, latitude=latitude, longitude=longitude
-    )
+    sites = siting.all_sites(files, placement)
     result = field_years(
         sites,
         activation_energy_ev=activation_energy,

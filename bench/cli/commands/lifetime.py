@@ -26,15 +26,13 @@ ModelFlag = Annotated[
 
 @app.command(epilog='Example: pvaging lifetime heat.csv --heat-per-year "1160 kWh"')
 @reads_tables
+@siting.places_modules
 def lifetime(
     source: Measurements,
     heat_per_year: HeatPerYearFlag = None,
     site: siting.SiteFlag = None,
-    tilt: siting.TiltFlag = None,
-    azimuth: siting.AzimuthFlag = None,
-    mounting: siting.MountingFlag = None,
-    latitude: siting.LatitudeFlag = None,
-    longitude: siting.LongitudeFlag = None,
+    *,
+    placement: siting.Placement,
     warranty: WarrantyFlag = None,
     threshold: ThresholdFlag = None,
     model: ModelFlag = "sigmoid",
@@ -53,14 +51,7 @@ def lifetime(
     result = estimate_lifetime(
         source,
         heat_per_year=heat_per_year,
-        site=siting.one_site(
-            site,
-            tilt=tilt,
-            azimuth=azimuth,
-            mounting=mounting,
-            latitude=latitude,
-            longitude=longitude,
-        ),
+        site=siting.one_site(site, placement),
         warranty=warranty or None,
         threshold=threshold,
         model=model,
@@ -75,6 +66,7 @@ def lifetime(
     epilog='Example: pvaging warranty run --warranty "83 % at 25 years" --site amsterdam.epw'
 )
 @reads_tables
+@siting.places_modules
 def warranty(
     source: Measurements,
     warranty: WarrantyFlag = None,
@@ -83,11 +75,8 @@ def warranty(
     ] = None,
     heat_per_year: HeatPerYearFlag = None,
     site: siting.SiteFlag = None,
-    tilt: siting.TiltFlag = None,
-    azimuth: siting.AzimuthFlag = None,
-    mounting: siting.MountingFlag = None,
-    latitude: siting.LatitudeFlag = None,
-    longitude: siting.LongitudeFlag = None,
+    *,
+    placement: siting.Placement,
     settings: siting.SettingsFlag = None,
     as_json: JsonFlag = False,
     plot: PlotFlag = None,
@@ -102,14 +91,7 @@ def warranty(
         warranty=warranty or None,
         shape=shape,
         heat_per_year=heat_per_year,
-        site=siting.one_site(
-            site,
-            tilt=tilt,
-            azimuth=azimuth,
-            mounting=mounting,
-            latitude=latitude,
-            longitude=longitude,
-        ),
+        site=siting.one_site(site, placement),
         settings=settings,
         options=options,
     )
@@ -118,6 +100,7 @@ def warranty(
 
 @app.command(epilog="Example: pvaging sites amsterdam.epw greensboro.csv --curve run")
 @reads_tables
+@siting.places_modules
 def sites(
     files: siting.SiteFiles,
     curve: Annotated[
@@ -126,11 +109,8 @@ def sites(
     ] = None,
     model: ModelFlag = "sigmoid",
     threshold: ThresholdFlag = None,
-    tilt: siting.TiltFlag = None,
-    azimuth: siting.AzimuthFlag = None,
-    mounting: siting.MountingFlag = None,
-    latitude: siting.LatitudeFlag = None,
-    longitude: siting.LongitudeFlag = None,
+    *,
+    placement: siting.Placement,
     settings: siting.SettingsFlag = None,
     as_json: JsonFlag = False,
     plot: PlotFlag = None,
@@ -140,9 +120,7 @@ def sites(
     from pvaging.analysis import compare_sites
     from pvaging.bench.views.sites import sites_view
 
-    places = siting.all_sites(
-        files, tilt=tilt, azimuth=azimuth, mounting=mounting, latitude=latitude, longitude=longitude
-    )
+    places = siting.all_sites(files, placement)
     result = compare_sites(
         places, curve=curve, model=model, threshold=threshold, settings=settings, options=options
     )
